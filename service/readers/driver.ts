@@ -27,6 +27,11 @@ export interface DriverHost {
 export interface SlotLink {
   /** Tells what is in the slot. Repeating a report changes nothing. */
   report(presence: Presence): void;
+  /**
+   * The present card may have been swapped in a way that the device cannot show. The reader layer reads it again,
+   * and the insertion lasts if the bytes are the same.
+   */
+  doubt(): void;
   detach(): void;
 }
 

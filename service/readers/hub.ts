@@ -132,7 +132,7 @@ export class Hub {
     const { id } = slot;
     if (this.#readers.has(id)) {
       this.#host.log.error({ readerId: id }, 'two readers have the same id; the second is not used');
-      return { report: () => undefined, detach: () => undefined };
+      return { report: () => undefined, doubt: () => undefined, detach: () => undefined };
     }
     const reader = new ReaderMachine(slot, transport, this.#host);
     const attached = (): boolean => this.#readers.get(id) === reader;
@@ -140,6 +140,7 @@ export class Hub {
     this.#publish({ type: 'reader.attached', reader: reader.view });
     return {
       report: (presence) => (attached() ? reader.report(presence) : undefined),
+      doubt: () => (attached() ? reader.doubt() : undefined),
       detach: () => {
         if (!attached()) return;
         if (reader.view.state !== 'offline')

@@ -75,6 +75,10 @@ export class ReaderMachine {
     else this.#beginAnew();
   }
 
+  doubt(): void {
+    if (this.#presence?.state === 'present') void this.#watch(true, this.#abortWatch(REMOVED));
+  }
+
   eject(): Promise<void> {
     return this.#command(
       (signal) => this.slot.eject(signal),
@@ -190,6 +194,7 @@ export class ReaderMachine {
     if (this.#last?.ejected && this.#last.digest === digest) return this.#enter({ name: 'ejected' });
     const insertion = current && !current.outcome ? current : this.#insert();
     if (this.#kind === 'stationary' && !isPassing(outcome)) {
+      if (this.#last && this.#last.digest !== digest) this.#changes++;
       this.#last = seenAs(insertion.id, digest, this.#last);
       insertion.earlierIds = this.#last.ids.slice(0, -1);
     }

@@ -61,6 +61,13 @@ async function readEgkRecord(channel: CardChannel): Promise<StoredRecord> {
   };
   // No specification at hand names this command, so a refusal is accepted.
   const gvd = hasProtectedCopy(fromHex(files['EF.VD'])) ? undefined : await ask('EF.GVD', WILDCARD_EXTENDED);
+  if (gvd && !succeeded(gvd) && gvd.status !== SW.fileNotFound) {
+    if (gvd.status === SW.corruptData || gvd.status === SW.memoryFailure)
+      damage ??= refusal('vsd-corrupt', 'READ EF.GVD', gvd.status).fault;
+    // A terminal that has just locked itself or restarted refuses too, and then the record would lack a part.
+    else if ((await read('EF.StatusVD', WILDCARD_SHORT)) !== files['EF.StatusVD'])
+      throw new ProblemError('card-removed');
+  }
   const stored = gvd && succeeded(gvd) && gvd.data.length > 0 && { 'EF.GVD': toHex(gvd.data) };
   return { image: { type: 'egk', mobile: true, files: { ...files, ...stored } }, ...(damage && { damage }) };
 }

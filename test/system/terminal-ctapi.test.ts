@@ -1,7 +1,6 @@
 /** The whole service on CT-API libraries: Debian's libctapimkt, and one that misbehaves on request. */
 import { existsSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { createCtapiDrivers } from '../../service/drivers/ctapi/driver.js';
 import { CtapiLink } from '../../service/drivers/ctapi/link.js';
 import { asMobileRecord } from '../../service/simulator/samples/mobile-record.js';
 import { VirtualMobileTerminal } from '../../service/simulator/terminal/mobile.js';
@@ -10,8 +9,7 @@ import { fromHex, toHex } from '../../service/support/bytes.js';
 import { spawnGateway } from '../support/gateway.js';
 import { sharedCard, valuesNamedIn, withoutShared } from '../support/shared.js';
 import { contentOf, contentOfImage, inTerminal, sample } from '../terminals/cards.js';
-import { disturbEveryCommand, DISTURBANCES } from '../terminals/disturbances.js';
-import { NEVER, QUICK, read, serve, tapped, terminalWith, until } from '../terminals/harness.js';
+import { NEVER, read, terminalWith, until } from '../terminals/harness.js';
 import { isolatedPty } from '../terminals/isolated-pty.js';
 import { vendorLibrary } from '../terminals/vendor-library.js';
 
@@ -127,22 +125,6 @@ describe('with a library that misbehaves', () => {
       await gateway.stop(signal);
       await expect.poll(() => existsSync(`/proc/${vendor.calls[0].pid}`)).toBe(false);
       expect(vendor.calls.filter(({ name }) => name === 'CT_close')).toHaveLength(1);
-    },
-  );
-
-  test.each(DISTURBANCES)(
-    'a %s before every command of each read ends in the card in the slot',
-    async (disturbance) => {
-      const tap = tapped(new VirtualStationaryTerminal());
-      const vendor = await library(tap);
-      const drivers = createCtapiDrivers([{ library: vendor.file, ctn: 1, pn: 0 }], {
-        pace: { ...QUICK, cancelMs: 3000 },
-      });
-      const cable = { unplug: () => (vendor.result = -10), plug: () => (vendor.result = 0) };
-      const rig = { gateway: await serve(drivers), tap, cable };
-      expect(await disturbEveryCommand(rig, 'egk', disturbance)).toBeGreaterThanOrEqual(11);
-      expect(await disturbEveryCommand(rig, 'egk-g1', disturbance)).toBeGreaterThanOrEqual(17);
-      expect(await disturbEveryCommand(rig, 'kvk', disturbance)).toBeGreaterThanOrEqual(6);
     },
   );
 });

@@ -8,12 +8,13 @@ export const sample = (name) => SAMPLES[name].image();
 export const inTerminal = (image, kvkWay = 'vk-module') => virtualCard(image, { kvkWay });
 
 /** All that a Card takes from the card. */
-export const contentOf = ({ type, iccsn, person, address, insurance }) => ({
+export const contentOf = ({ type, iccsn, person, address, insurance, provisional }) => ({
   type,
   iccsn,
   person,
   address,
   insurance,
+  provisional,
 });
 
 export const contentOfImage = (image) =>

@@ -92,6 +92,30 @@ describe('a terminal with GET STATUS', () => {
     },
   );
 
+  test.each([3, 5])('that says 0%i for every card shows a swap by REQUEST ICC alone', async (alwaysShows) => {
+    const terminal = terminalWith(namedCard('Anna'), { alwaysShows });
+    const { tap, first } = await drive(terminal);
+    await first.access(askName);
+    await until(() => tap.commands.filter((note) => note === REQUEST_ICC).length > 3);
+    expect(first.doubts).toBe(0);
+    terminal.insert(namedCard('Bert', 'memory'));
+    await until(() => first.doubts > 0);
+    expect(await first.access(async (card) => [card.activation.technology, await askName(card)])).toEqual([
+      'memory',
+      'Bert',
+    ]);
+  });
+
+  test('that activates cards by itself leaves it to the bytes whether one was swapped', async () => {
+    const terminal = terminalWith(namedCard('Anna'), { alwaysShows: 5 });
+    const { first } = await drive(
+      terminal,
+      (note) => void (note === GET_STATUS && terminal.answer(1, fromHex(REQUEST_ICC.slice(2)))),
+    );
+    await first.access(askName);
+    await expect.poll(() => first.doubts).toBeGreaterThan(1);
+  });
+
   test('gives a card that never answers a few new insertions, not endless ones', async () => {
     const { first } = await drive(terminalWith(namedCard('Anna')), (note) => note === READ && '6f00');
     for (let i = 0; i < 6; i++) expect(await first.access(askName)).toBe('card-removed');
@@ -172,11 +196,23 @@ describe('a first-generation terminal', () => {
     await until(() => first.now.state === 'present');
     expect(await first.access(askName)).toBe('Anna');
     expect(tap.commands.slice(-3)).toEqual([REQUEST_ICC, READ, RESET_CT]);
-    await looks();
-    expect(tap.commands.at(-1)).toBe(EJECT_ICC);
+    const from = tap.commands.length;
+    await until(() => first.doubts > 0);
+    expect(tap.commands.slice(from, from + 3)).toEqual([EJECT_ICC, EJECT_ICC, REQUEST_ICC]);
     terminal.remove();
     await looks();
     expect(first.history).toEqual(['empty', 'present', 'empty']);
+  });
+
+  test('keeps a card that it has pushed out of the contacts until that is taken', async () => {
+    const terminal = terminalWith(namedCard('Anna'), { status: 'none' });
+    const { tap, first, looks } = await drive(terminal);
+    await first.access(askName);
+    tap.before = (note) => note === REQUEST_ICC && '6200';
+    await looks();
+    expect([first.history, first.doubts]).toEqual([['present'], 0]);
+    terminal.remove();
+    await expect.poll(() => first.history).toEqual(['present', 'empty']);
   });
 
   test('that cannot sense a removal is unsensed until an access finds it empty', async () => {

@@ -4,65 +4,109 @@ import { until } from './harness.js';
 
 export const DISTURBANCES = ['pull', 'swap', 'power-down', 'card-reset', 'unplug'];
 
-const PAIRS = { egk: ['egk', 'egk-expired'], 'egk-g1': ['egk-g1', 'egk'], kvk: ['kvk', 'kvk-private'] };
+/** A card behind a terminal that refuses the commands which match, as too long. */
+const refusing = (pattern) => (card) => ({
+  ...card,
+  answer: (command) =>
+    pattern.test(Buffer.from(command).toString('hex')) ? Uint8Array.of(0x67, 0) : card.answer(command),
+});
 
-/**
- * Disturbs a read just before each of its commands in turn. `tap` is in front of an empty stationary terminal;
- * `cable` has `unplug` and `plug`. Gives the number of commands.
- */
-export async function disturbEveryCommand({ gateway, tap, cable }, type, disturbance) {
+/** `commands` is how many go to the card in one read. */
+export const SEQUENCES = {
+  egk: { names: ['egk', 'egk-expired'], commands: 7 },
+  'egk-g1': { names: ['egk-g1', 'egk'], commands: 14 },
+  'egk in pieces': { names: ['egk', 'egk-expired'], through: refusing(/^00b0....000000$/), commands: 12 },
+  kvk: { names: ['kvk', 'kvk-private'], commands: 2 },
+  'Festformat in pieces': {
+    names: ['kvk', 'kvk-private'],
+    way: 'vk-module-fixed',
+    through: refusing(/^00b0....00$/),
+    commands: 10,
+  },
+};
+
+const EXTENDED_READ = /^0:00b0....00....$/;
+
+/** Inserts the first card, disturbs it before the command of that number, and sees the reader recover. */
+async function disturbAt({ gateway, tap, cable }, step, sequence, disturbance) {
   const { terminal } = tap;
-  const [first, second] = PAIRS[type].map(sample);
-  const events = await gateway.events();
+  const { images, way, through = (card) => card } = sequence;
+  const cardOf = (image) => through(inTerminal(image, way));
   const reader = () => gateway.hub.readers[0];
   const offered = () => reader().insertion?.outcome?.card;
+  await until(() => reader().view.state === 'empty');
 
-  for (let step = 0; ; step++) {
-    await until(() => reader().view.state === 'empty');
-    const card = inTerminal(first);
-    const from = events.all.length;
-    let inSlot = first;
-    let commands = 0;
-    let struck = false;
-    const disturb = {
-      pull() {
-        inSlot = undefined;
-        terminal.remove();
-      },
-      swap: () => terminal.insert(inTerminal((inSlot = second))),
-      'power-down': () => terminal.powerDown(),
-      'card-reset': () => card.reset(),
-      unplug() {
-        terminal.powerDown();
-        cable.unplug();
-      },
-    }[disturbance];
-    tap.before = () => {
-      if (commands === 0) terminal.insert(card);
-      if (offered() || commands++ !== step) return;
-      struck = true;
+  const card = cardOf(images[0]);
+  let [inSlot, sent, answers, previous, strike] = [images[0], 0, 0];
+  const disturb = {
+    pull() {
+      inSlot = undefined;
+      terminal.remove();
+    },
+    swap: () => terminal.insert(cardOf((inSlot = images[1]))),
+    'power-down': () => terminal.powerDown(),
+    'card-reset': () => card.reset(),
+    unplug() {
+      terminal.powerDown();
+      cable.unplug();
+    },
+  }[disturbance];
+  const served = [];
+  const unsubscribe = gateway.hub.subscribe(
+    ({ type, insertion }) => type === 'card.read' && served.push(contentOf(insertion.outcome.card)),
+  );
+  tap.before = (note) => {
+    // Only an idle driver sends the same command twice, so the count begins at the same point every time.
+    if (sent === 0 && previous !== note) return void (previous = note);
+    if (sent === 0) terminal.insert(card);
+    if (sent++ === step) {
+      strike = { note, answers, wasServed: served.length > 0 };
       disturb();
-    };
-
-    await until(() => struck || offered());
-    tap.before = undefined;
-    if (struck && disturbance === 'unplug') {
-      await until(() => reader().view.state === 'offline');
-      cable.plug();
     }
-    if (inSlot) {
-      await until(() => offered()?.person.insurantId === contentOfImage(inSlot).person.insurantId);
-      const { id } = offered();
-      await events.next('card.read', (event) => event.cardId === id);
-    } else await until(() => reader().view.state === 'empty');
+    if (note.startsWith('0:')) answers++;
+  };
 
-    // Not even the card that was pulled or swapped is served, since its read had not ended.
-    const served = events.all.slice(from).filter((event) => event.type === 'card.read');
-    expect(
-      served.map((event) => contentOf(event.card)),
-      `before command ${step}`,
-    ).toEqual(inSlot ? [contentOfImage(inSlot)] : []);
-    terminal.remove();
-    if (!struck) return step;
+  await until(() => strike);
+  if (disturbance === 'unplug') {
+    await until(() => reader().view.state === 'offline');
+    cable.plug();
   }
+  // What is offered must still be so after the driver has gone on.
+  await until(() => sent > step + 3);
+  if (inSlot) await until(() => offered()?.person.insurantId === contentOfImage(inSlot).person.insurantId);
+  else await until(() => reader().view.state === 'empty');
+  tap.before = undefined;
+  unsubscribe();
+  terminal.remove();
+  return { ...strike, served, inSlot };
+}
+
+/**
+ * Disturbs a read just before each of its commands in turn, and then before each of the `afterwards` commands by
+ * which the driver watches the card. `newRig` gives a gateway, a `tap` in front of its empty stationary terminal,
+ * and a `cable` with `unplug` and `plug`. `confirms`: the terminal can tell at once that a card was swapped.
+ */
+export async function disturbEveryCommand(newRig, name, disturbance, { confirms, afterwards = 0 }) {
+  const sequence = { ...SEQUENCES[name], images: SEQUENCES[name].names.map(sample) };
+  const struckAfter = new Set();
+  // The first read of a driver has one more command, by which it gets to know the terminal.
+  const acquainted = async () => {
+    const rig = await newRig();
+    await disturbAt(rig, 0, sequence, 'card-reset');
+    return rig;
+  };
+  let rig = await acquainted();
+  for (let step = 0, beyond = 0; beyond <= afterwards; step++) {
+    const { note, answers, wasServed, served, inSlot } = await disturbAt(rig, step, sequence, disturbance);
+    const now = inSlot ? [contentOfImage(inSlot)] : [];
+    const ended = wasServed || (!confirms && answers === sequence.commands);
+    const allowed = ended ? [now, [contentOfImage(sequence.images[0]), ...now]] : [now];
+    expect(allowed, `${name}, before command ${step} (${note})`).toContainEqual(served);
+    if (wasServed) beyond++;
+    else struckAfter.add(answers);
+    // That driver would read in pieces from now on, and leave out the rest of this sequence.
+    if (disturbance === 'unplug' && EXTENDED_READ.test(note)) rig = await rig.gateway.stop().then(acquainted);
+  }
+  await rig.gateway.stop();
+  expect([...struckAfter], name).toEqual([...Array(sequence.commands + 1).keys()]);
 }

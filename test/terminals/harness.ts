@@ -27,6 +27,7 @@ export function watch(driver) {
         now: { state: 'offline' },
         /** Each change of state or insertion. */
         history: [],
+        doubts: 0,
         /** Gives the result of the work, or the reason of its problem. */
         access: (work, signal = new AbortController().signal) =>
           slot.access(work, signal).catch((error) => error.fault?.reason ?? error),
@@ -38,6 +39,7 @@ export function watch(driver) {
             entry.history.push(presence.state);
           entry.now = presence;
         },
+        doubt: () => void entry.doubts++,
         detach: () => void seen.slots.splice(seen.slots.indexOf(entry), 1),
       };
     },
@@ -99,6 +101,13 @@ export async function serve(drivers, settings = {}) {
   const gateway = await startGateway({ drivers, ...settings });
   onTestFinished(() => gateway.stop());
   return gateway;
+}
+
+/** The service on the serial driver, with a simulated line to the terminal in place of the port. */
+export async function serveTerminal(terminal, options = {}, pace = {}) {
+  const tap = tapped(terminal);
+  const { line, newDriver } = serialOnSimulatedLine(tap, options);
+  return { gateway: await serve([newDriver(pace.driver)], { pace: pace.reader }), tap, cable: line };
 }
 
 /** The present card of a reader or the next one, or its problem. */

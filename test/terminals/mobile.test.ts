@@ -6,7 +6,7 @@ import { asMobileRecord } from '../../service/simulator/samples/mobile-record.js
 import { VirtualMobileTerminal } from '../../service/simulator/terminal/mobile.js';
 import { directLink } from '../../service/simulator/terminal/virtual-terminal.js';
 import { contentOf, contentOfImage, sample } from './cards.js';
-import { QUICK, read, serialOnSimulatedLine, serve, tapped } from './harness.js';
+import { QUICK, read, serve, serveTerminal, tapped } from './harness.js';
 
 const READER = 'serial-ttyusb0';
 const ERASE = '0:000e0000';
@@ -15,9 +15,7 @@ const record = (name) => asMobileRecord(sample(name));
 
 async function serveRecords(records, options) {
   const terminal = new VirtualMobileTerminal(records, options);
-  const tap = tapped(terminal);
-  const { line, newDriver } = serialOnSimulatedLine(tap);
-  const gateway = await serve([newDriver()]);
+  const { gateway, tap, cable: line } = await serveTerminal(terminal);
   const acknowledge = (id, body) => gateway.call('POST', `/v1/cards/${id}/acknowledge`, body);
   return { terminal, tap, line, gateway, acknowledge };
 }
@@ -61,6 +59,20 @@ test('an unreadable record stays until it is discarded, and its bytes can be fet
   expect((await gateway.call('GET', `/v1/cards/${cardId}/raw`)).body.files).toEqual(damaged.files);
   expect((await acknowledge(cardId, { discard: true })).status).toBe(204);
   expect(terminal.records).toEqual([record('kvk')]);
+});
+
+test.each([
+  ['6982', 'egk'],
+  ['6a82', 'egk'],
+  ['6281', 'vsd-corrupt'],
+  ['6501', 'vsd-corrupt'],
+])('a record whose EF.GVD is answered with %s gives %s', async (status, result) => {
+  const { terminal, tap, gateway, acknowledge } = await serveRecords([]);
+  tap.before = (note) => note.startsWith('0:00b083') && status;
+  terminal.records.push(asMobileRecord(buildEgk({ protectedData: 'EF.GVD' })));
+  const answer = await read(gateway, READER);
+  expect(answer.reason ?? answer.type).toBe(result);
+  expect((await acknowledge(answer.cardId ?? answer.id, { discard: true })).status).toBe(204);
 });
 
 test('when the answer to ERASE BINARY is lost, its equal neighbour is offered under a new id', async () => {

@@ -4,19 +4,15 @@ import { neededMs } from '../../service/simulator/terminal/simulated-line.js';
 import { VirtualStationaryTerminal } from '../../service/simulator/terminal/stationary.js';
 import { readCard } from '../../service/sequences/read-card.js';
 import { contentOf, contentOfImage, inTerminal, sample } from './cards.js';
-import { disturbEveryCommand, DISTURBANCES } from './disturbances.js';
-import { read, serialOnSimulatedLine, serve, tapped, terminalWith, until, watch } from './harness.js';
+
+import { read, serialOnSimulatedLine, serveTerminal, terminalWith, until, watch } from './harness.js';
 
 const FIRST_GENERATION = { status: 'none' };
 
-async function serveTerminal(terminal, options = {}) {
-  const tap = tapped(terminal);
-  const { line, newDriver } = serialOnSimulatedLine(tap, options);
-  return { gateway: await serve([newDriver()]), tap, cable: line };
-}
-
 describe.each([
   ['with GET STATUS', {}],
+  ['that shows every card as inactive', { alwaysShows: 3 }],
+  ['that shows every card as active', { alwaysShows: 5 }],
   ['of the first generation', FIRST_GENERATION],
   ['that cannot sense a removal', { ...FIRST_GENERATION, sensesRemoval: false }],
 ])('a terminal %s', (_, options) => {
@@ -68,6 +64,22 @@ test('a card pulled while it is read again, where removal cannot be sensed, leav
   await events.next('card.removed');
   expect(events.all.map(({ type }) => type)).toEqual(['snapshot', 'card.removed']);
   expect(gateway.hub.readers[0].view.state).toBe('empty');
+});
+
+test('an eject leaves alone the next card, which a comparison under way finds', async () => {
+  const terminal = terminalWith(inTerminal(sample('kvk')), { ...FIRST_GENERATION, sensesRemoval: false });
+  const { gateway, tap } = await serveTerminal(terminal);
+  await read(gateway);
+  const ejected = await new Promise((resolve) => {
+    tap.before = (note) => {
+      if (!note.startsWith('1:2012')) return;
+      tap.before = undefined;
+      resolve(gateway.hub.readers[0].eject().then(() => gateway.hub.readers[0].view));
+      terminal.insert(inTerminal(sample('kvk-private')));
+    };
+  });
+  expect(ejected.state).toBe('ready');
+  expect(contentOf(await read(gateway))).toEqual(contentOfImage(sample('kvk-private')));
 });
 
 describe('a KVK', () => {
@@ -147,15 +159,4 @@ test('two cards in two slots are two readers, and the gateway asks which is mean
   expect((await read(gateway, 'serial-ttyusb0')).type).toBe('egk');
   expect((await read(gateway, 'serial-ttyusb0-slot2')).type).toBe('kvk');
   expect((await read(gateway)).reason).toBe('several-cards');
-});
-
-describe.each([
-  ['egk', 11],
-  ['egk-g1', 17],
-  ['kvk', 6],
-])('before every command of reading an %s', (type, commands) => {
-  test.each(DISTURBANCES)('a %s ends in the card that is in the slot, unaided', async (disturbance) => {
-    const rig = await serveTerminal(new VirtualStationaryTerminal());
-    expect(await disturbEveryCommand(rig, type, disturbance)).toBeGreaterThanOrEqual(commands);
-  });
 });

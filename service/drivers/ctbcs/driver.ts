@@ -122,6 +122,7 @@ class TerminalDriver implements Driver {
       if (!slot || session.ended.aborted) return;
       if (seen === 'new-card')
         slot.link.report({ state: 'present', insertion: (slot.insertion = ++this.#insertions) });
+      else if (seen === 'perhaps-swapped') slot.link.doubt();
       else slot.link.report({ state: seen });
     };
     this.#kind = await session.reset();

@@ -9,11 +9,13 @@ const SLOT = 1;
 /** EJECT ICC would push out a card that was found but not yet read. So many looks leave it alone. */
 const LOOKS_BEFORE_EJECTING = 8;
 
+/** EJECT ICC says only that some card is there. After so many looks, of a second each, the card is compared. */
+const LOOKS_BEFORE_COMPARING = 2;
+
 type State =
   | { is: 'empty' }
   | { is: 'found'; activation?: Activation; looks: number }
-  /** `stayed`: the terminal has shown that it can tell whether the card is still there. */
-  | { is: 'leaving'; stayed: boolean }
+  | { is: 'leaving'; looks: number }
   | { is: 'unsensed' };
 
 /** A stationary terminal without GET STATUS: REQUEST ICC finds a card, and EJECT ICC its removal (KBV Merkblatt 5). */
@@ -21,6 +23,8 @@ export class FirstGenerationTerminal implements Terminal {
   readonly slotCount = 1;
   readonly intervalsPerLook = 1;
   #state: State = { is: 'empty' };
+  /** The terminal has shown that it can tell whether this card is still there. */
+  #stayed = false;
   #suspectedSwaps = 0;
 
   constructor(
@@ -30,14 +34,22 @@ export class FirstGenerationTerminal implements Terminal {
 
   async look(): Promise<void> {
     const state = this.#state;
-    if (state.is === 'empty') return this.#find();
-    if (state.is === 'leaving' || (state.is === 'found' && ++state.looks > LOOKS_BEFORE_EJECTING))
-      return this.eject();
+    if (state.is === 'empty') {
+      this.#stayed = false;
+      return (await this.#find()) ? this.sensor(SLOT, 'new-card') : this.#emptied();
+    }
+    if (state.is === 'unsensed' || (state.is === 'found' && ++state.looks <= LOOKS_BEFORE_EJECTING)) return;
+    if (state.is === 'leaving' && ++state.looks > LOOKS_BEFORE_COMPARING) {
+      state.looks = 0;
+      // A card that was pushed out of the contacts is not found, and EJECT ICC tells when it is taken.
+      if (await this.#find()) return this.sensor(SLOT, 'perhaps-swapped');
+    }
+    return this.eject();
   }
 
   async access<T>(_slot: number, work: Work<T>): Promise<T> {
     const state = this.#state;
-    if (state.is === 'found') this.#state = { is: 'leaving', stayed: false };
+    if (state.is === 'found') this.#state = { is: 'leaving', looks: 0 };
     try {
       const activation = (state.is === 'found' && state.activation) || (await this.session.activate(SLOT));
       try {
@@ -61,8 +73,10 @@ export class FirstGenerationTerminal implements Terminal {
     const state = this.#state;
     const status = await this.session.eject(SLOT);
     if (state.is === 'empty' || state.is === 'unsensed') return;
-    if (status === CT_SW.timeOver) this.#state = { is: 'leaving', stayed: true };
-    else if (status === CT_SW.cardTaken || (state.is === 'leaving' && state.stayed)) this.#emptied();
+    if (status === CT_SW.timeOver) {
+      this.#stayed = true;
+      if (state.is === 'found') this.#state = { is: 'leaving', looks: 0 };
+    } else if (status === CT_SW.cardTaken || this.#stayed) this.#emptied();
     else {
       this.#state = { is: 'unsensed' };
       this.sensor(SLOT, 'unsensed');
@@ -74,15 +88,11 @@ export class FirstGenerationTerminal implements Terminal {
     if (this.#state.is === 'found') this.#state = { is: 'found', looks: 0 };
   }
 
-  async #find(): Promise<void> {
-    try {
-      this.#state = { is: 'found', activation: await this.session.activate(SLOT), looks: 0 };
-    } catch (error) {
-      if (hasReason(error, 'no-card')) return this.#emptied();
-      if (!hasReason(error, 'card-mute')) throw error;
-      this.#state = { is: 'found', looks: 0 };
-    }
-    this.sensor(SLOT, 'new-card');
+  /** Tells whether there is a card, and leaves it active for the access that follows. */
+  async #find(): Promise<boolean> {
+    const found = await this.session.probe(SLOT);
+    if (found) this.#state = { is: 'found', ...found, looks: 0 };
+    return found !== undefined;
   }
 
   #emptied(): void {

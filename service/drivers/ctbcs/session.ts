@@ -104,6 +104,17 @@ export class Session {
     throw this.end(refusal('reader-fault', 'REQUEST ICC', status));
   }
 
+  /** REQUEST ICC as a look: undefined for an empty slot, and without an activation for a mute card. */
+  async probe(slot: number): Promise<{ activation?: Activation } | undefined> {
+    try {
+      return { activation: await this.activate(slot) };
+    } catch (error) {
+      if (hasReason(error, 'no-card')) return undefined;
+      if (hasReason(error, 'card-mute')) return {};
+      throw error;
+    }
+  }
+
   async eject(slot: number): Promise<number> {
     return (await this.command(ejectIcc(slot))).status;
   }

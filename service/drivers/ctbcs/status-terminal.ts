@@ -1,3 +1,4 @@
+import type { Activation } from '../../iso7816/channel.js';
 import { hasReason, ProblemError } from '../../problems/fault.js';
 import { refusal } from '../../problems/status-words.js';
 import { equalBytes } from '../../support/bytes.js';
@@ -8,10 +9,24 @@ import { MOST_SUSPECTED_SWAPS, type Sensor, type Terminal } from './terminal.js'
 /** Tag and length, then maker, type and version in five bytes each. What follows may vary. */
 const MODEL_LENGTH = 17;
 
+/** Where GET STATUS cannot show a swap, REQUEST ICC is asked after so many looks. */
+const LOOKS_BEFORE_PROBING = 5;
+
 interface Insertion {
   /** Known to show as active. Only another card, or a reset, makes the slot show as inactive again. */
   active: boolean;
+  /** Of a card that was left active, but does not show so. */
+  unseen?: { looks: number };
+  /** REQUEST ICC once told its type, so this terminal activates no card by itself. */
+  activatedByUs?: boolean;
+  /** What the last probe found, for the access that follows it. */
+  activation?: Activation;
   suspectedSwaps: number;
+}
+
+/** False for the answer 6201, "already active". */
+function isFresh(activation: Activation): boolean {
+  return activation.by === 'terminal' && activation.technology !== 'unknown';
 }
 
 async function askModel(session: Session): Promise<Uint8Array> {
@@ -23,8 +38,8 @@ export class StatusTerminal implements Terminal {
   readonly intervalsPerLook = 1;
   /** Null for a slot that was seen empty. */
   readonly #cards = new Map<number, Insertion | null>();
-  /** Some terminals say 03 for every card, active or not. */
-  #showsActive = false;
+  /** Some terminals say 03 for every card, active or not, and others 05. */
+  readonly #shown = new Set<number>();
 
   private constructor(
     private readonly session: Session,
@@ -41,6 +56,9 @@ export class StatusTerminal implements Terminal {
 
   async look(): Promise<void> {
     await this.#look();
+    for (const [slot, card] of this.#cards) {
+      if (card?.unseen && ++card.unseen.looks >= LOOKS_BEFORE_PROBING) await this.#probe(slot, card);
+    }
   }
 
   async access<T>(slot: number, work: Work<T>): Promise<T> {
@@ -76,27 +94,38 @@ export class StatusTerminal implements Terminal {
   }
 
   async #activateAndWork<T>(slot: number, card: Insertion, work: Work<T>): Promise<T> {
-    const activation = await this.session.activate(slot);
-    if (!this.#showsActive) this.#showsActive = (await this.#requireSame(slot, card)) === SLOT_STATUS.active;
-    card.active = this.#showsActive;
+    const activation = card.activation ?? (await this.session.activate(slot));
+    card.activation = undefined;
+    card.activatedByUs ||= isFresh(activation);
+    if (!this.#shown.has(SLOT_STATUS.active)) await this.#requireSame(slot, card);
+    card.active = this.#shown.has(SLOT_STATUS.active) && this.#shown.has(SLOT_STATUS.inactive);
+    card.unseen = card.active ? undefined : { looks: 0 };
     return this.session.lend(slot, activation, work, async () => {
       // A read takes seconds on a slow line, and another slot's card must not be served after it was pulled.
       if (this.#othersInUse(slot)) await this.#requireSame(slot, card);
     });
   }
 
+  /** A card that is still active is the one that was read. Any other answer leaves it to the bytes. */
+  async #probe(slot: number, card: Insertion): Promise<void> {
+    card.unseen = { looks: 0 };
+    const found = await this.session.probe(slot);
+    if (!found) return this.#emptied(slot);
+    if (found.activation && !isFresh(found.activation) && card.activatedByUs && !card.activation) return;
+    card.activation = found.activation;
+    this.sensor(slot, 'perhaps-swapped');
+  }
+
   #othersInUse(slot: number): boolean {
     return [...this.#cards].some(([other, card]) => card && other !== slot);
   }
 
-  /** Gives the slot's status. */
-  async #requireSame(slot: number, card: Insertion): Promise<number | undefined> {
-    const slots = await this.#look();
+  async #requireSame(slot: number, card: Insertion): Promise<void> {
+    await this.#look();
     if (this.#cards.get(slot) !== card) throw new ProblemError('card-removed');
-    return slots[slot - 1];
   }
 
-  async #look(): Promise<Uint8Array> {
+  async #look(): Promise<void> {
     const answer = await this.session.command(getStatus(STATUS_TAG.slots));
     const slots = parseSlotStatus(answer);
     if (!slots) throw this.session.end(refusal('reader-fault', 'GET STATUS', answer.status));
@@ -104,10 +133,10 @@ export class StatusTerminal implements Terminal {
     slots.forEach((status, index) => {
       const slot = index + 1;
       const card = this.#cards.get(slot);
+      this.#shown.add(status);
       if ((status & 1) === 0) this.#emptied(slot);
       else if (!card || (card.active && status === SLOT_STATUS.inactive)) this.#inserted(slot, 0);
     });
-    return slots;
   }
 
   #inserted(slot: number, suspectedSwaps: number): void {
@@ -123,6 +152,6 @@ export class StatusTerminal implements Terminal {
 
   #forgetActivity(slot: number): void {
     const card = this.#cards.get(slot);
-    if (card) card.active = false;
+    if (card) Object.assign(card, { active: false, unseen: undefined, activation: undefined });
   }
 }

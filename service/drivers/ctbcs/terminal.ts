@@ -13,7 +13,7 @@ export interface Terminal {
 }
 
 /** Where a terminal tells what it has seen. */
-export type Sensor = (slot: number, seen: 'empty' | 'new-card' | 'unsensed') => void;
+export type Sensor = (slot: number, seen: 'empty' | 'new-card' | 'perhaps-swapped' | 'unsensed') => void;
 
 /**
  * A card that stops answering in a slot that never seemed empty may have been swapped, so it counts as new. One that
