@@ -1,17 +1,10 @@
-import type { FormSettings, KvkRules, PrinterSettings } from '../model/options.js';
-
-export interface SerialSettings {
-  path: string;
-  baud: number;
-}
-
-export interface CtapiSettings {
-  library: string;
-  ctn: number;
-  pn: number;
-  /** The Node executable that loads the library, where it is not the service's own. */
-  node?: string;
-}
+import type {
+  CtapiSettings,
+  FormSettings,
+  KvkRules,
+  PrinterSettings,
+  SerialSettings,
+} from '../model/options.js';
 
 /** The checked settings of one run. docs/configuration.md describes each. */
 export interface Config {

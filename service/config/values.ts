@@ -1,9 +1,8 @@
 /** Readers for the values of settings. Each takes JSON from the file, or text from a flag or variable. */
 import { isIP } from 'node:net';
 import path from 'node:path';
-import type { Doctor } from '../model/options.js';
+import type { CtapiSettings, Doctor, SerialSettings } from '../model/options.js';
 import { isOrigin, urlHost } from '../support/origin.js';
-import type { CtapiSettings, SerialSettings } from './config.js';
 
 /** Its message completes a sentence that begins with the setting's name. */
 export class WrongValue extends Error {}

@@ -1,4 +1,4 @@
-/** Choices that the configuration makes and the pure folders act on. */
+/** Choices that the configuration makes and other folders act on. */
 
 export type Language = 'de' | 'en';
 
@@ -6,6 +6,19 @@ export type Language = 'de' | 'en';
 export type Text = Readonly<Record<Language, string>>;
 
 export type KvkRules = 'gematik' | 'mkt';
+
+export interface SerialSettings {
+  path: string;
+  baud: number;
+}
+
+export interface CtapiSettings {
+  library: string;
+  ctn: number;
+  pn: number;
+  /** The Node executable that loads the library, where it is not the service's own. */
+  node?: string;
+}
 
 /** Whose numbers stand in the last line of a form header. */
 export interface Doctor {

@@ -1,5 +1,6 @@
 /** Bytes and status words as the specifications print them, so that a wrong constant cannot hide in the simulator too. */
-import { expect, test, vi } from 'vitest';
+import { SerialPort } from 'serialport';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { createTerminalDriver } from '../../service/drivers/ctbcs/driver.js';
 import { openSystemPort } from '../../service/drivers/serial/port.js';
 import { readCard } from '../../service/sequences/read-card.js';
@@ -19,10 +20,6 @@ import {
   until,
   watch,
 } from '../terminals/harness.js';
-
-// A pseudo-terminal forgets its parity, so only the call shows it.
-const { open } = vi.hoisted(() => ({ open: vi.fn() }));
-vi.mock('serialport', () => ({ SerialPort: { binding: { open } } }));
 
 const RESYNCH = '12c000d2';
 const RESET_CT = '1:2011000000';
@@ -91,6 +88,9 @@ test.each(['00a4040c06d27600000102', '00b08100000000'])('6900 to %s asks for the
 });
 
 test('the port is opened with 8 data bits, even parity and 1 stop bit', async () => {
+  // A pseudo-terminal forgets its parity, so only the call shows it.
+  const open = vi.spyOn(SerialPort.binding, 'open');
+  onTestFinished(() => open.mockRestore());
   open.mockResolvedValue({ fd: null, read: () => new Promise(() => {}) });
   await openSystemPort({ path: 'COM1', baud: 9600 }, {});
   expect(open.mock.calls).toEqual([

@@ -1,7 +1,8 @@
+import type { CtapiSettings } from '../../model/options.js';
 import { readerId, type Driver } from '../../readers/driver.js';
 import { createTerminalDriver, type Pace } from '../ctbcs/driver.js';
 import { shortHash } from '../ctbcs/short-hash.js';
-import { CtapiLink, type CtapiSettings } from './link.js';
+import { CtapiLink } from './link.js';
 
 export interface CtapiTimes {
   /** After this a CT_data counts as hung. */

@@ -1,3 +1,4 @@
+import type { CtapiSettings } from '../../model/options.js';
 import { encodeResponse, SW } from '../../iso7816/apdu.js';
 import { ProblemError } from '../../problems/fault.js';
 import { fromHex, toHex } from '../../support/bytes.js';
@@ -6,13 +7,6 @@ import { TERMINAL, type TerminalLink } from '../ctbcs/link.js';
 import { failedCall, RESULT } from './faults.js';
 import { LibraryProcess } from './library-process.js';
 import type { Call } from './messages.js';
-
-export interface CtapiSettings {
-  library: string;
-  ctn: number;
-  pn: number;
-  node?: string;
-}
 
 /** Starting Node, loading a library and finding a terminal on USB each take their time on an old computer. */
 const OPENING_MS = 15_000;

@@ -1,7 +1,8 @@
+import type { SerialSettings } from '../../model/options.js';
 import { readerId, type Driver } from '../../readers/driver.js';
 import { createTerminalDriver, type Pace } from '../ctbcs/driver.js';
 import { shortHash } from '../ctbcs/short-hash.js';
-import { SerialLink, type OpenPort, type SerialSettings } from './link.js';
+import { SerialLink, type OpenPort } from './link.js';
 import { openSystemPort } from './port.js';
 import { SYSTEM_CLOCK, type Clock } from './timing.js';
 

@@ -1,3 +1,4 @@
+import type { SerialSettings } from '../../model/options.js';
 import { ProblemError } from '../../problems/fault.js';
 import { pause } from '../../support/time.js';
 import type { TerminalLink } from '../ctbcs/link.js';
@@ -6,11 +7,6 @@ import { garbledTerminal, muteTerminal, portLost } from './faults.js';
 import { Line } from './line.js';
 import { RESYNCH, T1 } from './t1.js';
 import type { Clock } from './timing.js';
-
-export interface SerialSettings {
-  path: string;
-  baud: number;
-}
 
 export interface Port {
   write(bytes: Uint8Array): void;
