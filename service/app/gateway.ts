@@ -40,16 +40,18 @@ export async function startGateway(
   const gate = new Gate(token, config.stateDir);
   const hub = new Hub({ kvkRules: config.kvkRules, retentionSeconds: config.retentionSeconds, log, pace });
   const printer = new Printer(config.printer, config.form);
+  const metrics = new Metrics(hub);
   const demo = config.demo ? new (await import('../simulator/demo.js')).Demo() : undefined;
   const allDrivers = [...(await configuredDrivers(config)), ...(demo?.drivers ?? []), ...drivers];
-  const api = await createApi({ config, hub, gate, printer, metrics: new Metrics(hub), log, demo }, tls);
+  const api = await createApi({ config, hub, gate, printer, metrics, log, demo }, tls);
 
   // The port comes before the drivers, so that a second instance never touches the first one's terminals.
   const listeners = await listen(api.app.server, config, LIMITS.connections);
   const url = serviceUrl({ ...config, port: listeners.port });
   log.info({ url, version: VERSION, config: config.file, stateDir: config.stateDir }, 'listening');
 
-  // After the event sockets have subscribed, so that clients hear of a card before the log does.
+  // After the event sockets have subscribed, so that clients hear of a card before the metrics and the log do.
+  hub.subscribe((event) => metrics.count(event));
   hub.subscribe((event) => logEvent(log, event));
   if (config.printer.onInsertion) printer.printOnInsertion(hub, log);
   for (const driver of allDrivers) hub.add(driver);

@@ -29,9 +29,7 @@ export class Metrics {
   readonly #reads = new Map<string, number>();
   readonly #durations = new Map<string, number>();
 
-  constructor(private readonly hub: Hub) {
-    hub.subscribe((event) => this.#count(event));
-  }
+  constructor(private readonly hub: Hub) {}
 
   render(): string {
     const { readers, drivers } = this.hub;
@@ -54,7 +52,7 @@ export class Metrics {
     ].join('');
   }
 
-  #count(event: HubEvent): void {
+  count(event: HubEvent): void {
     if (event.type !== 'card.read' && event.type !== 'card.failed') return;
     const { transport } = event.reader;
     const { outcome, seconds } = event.insertion;

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { pause } from '../../support/time.js';
 import type { Disposition } from './binding.js';
 import type { StartHost } from './hosts.js';
@@ -43,10 +44,13 @@ export class Pool {
   /** Never rejects. The owner need not wait for it: its next `take` does. */
   giveBack(remote: Remote, disposition: Disposition): Promise<void> {
     const owner = this.#owners.get(remote);
-    const closed = remote.call(this.timing.call, 'close', disposition).then(
-      () => this.#keep(remote),
-      () => remote.end(),
-    );
+    // A turn later, so that the card is announced before the host and the PC/SC service want the processor.
+    const closed = setImmediate()
+      .then(() => remote.call(this.timing.call, 'close', disposition))
+      .then(
+        () => this.#keep(remote),
+        () => remote.end(),
+      );
     if (owner) this.#closing.set(owner, closed);
     return closed;
   }
