@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { spawnGateway } from '../support/gateway.js';
-import { arrivalOf, figure, heapOf, median, repeat, WITH_HEAP_PROBE } from './measure.js';
+import { arrivalOf, figure, median, memoryOf, repeat, WITH_HEAP_PROBE } from './measure.js';
 
 const DEMO = ['--demo', '--no-pcsc'];
 
@@ -56,10 +56,10 @@ async function withClients(count) {
   };
   const clients = [await gateway.events()];
   await repeat(50, () => deliver(clients));
-  const before = await heapOf(gateway);
+  const before = await memoryOf(gateway);
   clients.push(...(await repeat(count - 1, () => gateway.events())));
   const ms = median(await repeat(21, () => deliver(clients)));
-  const megabytes = (await heapOf(gateway)) - before;
+  const megabytes = (await memoryOf(gateway)).heap - before.heap;
   await gateway.stop();
   return { ms, megabytes };
 }

@@ -51,10 +51,12 @@ export function usageOf(pid) {
   };
 }
 
-const HEAP_PROBE = `process.on('SIGUSR2', () => {
+const HEAP_PROBE = `import { getHeapSpaceStatistics } from 'node:v8';
+process.on('SIGUSR2', () => {
   gc(); gc();
   const { heapUsed, external } = process.memoryUsage();
-  console.log('heap', heapUsed + external);
+  const young = getHeapSpaceStatistics().find((space) => space.space_name === 'new_space');
+  console.log('heap', heapUsed + external, young.physical_space_size);
 });`;
 
 /** The options of a gateway whose heap can be asked for. */
@@ -62,11 +64,15 @@ export const WITH_HEAP_PROBE = {
   nodeArgs: ['--expose-gc', '--import', `data:text/javascript,${encodeURIComponent(HEAP_PROBE)}`],
 };
 
-/** In megabytes, after a full collection. Resident memory says too little about growth: it follows the collector. */
-export async function heapOf({ child }) {
+/**
+ * In megabytes, after a full collection. `young` is the resident part of V8's young generation, which is empty by then.
+ * V8 doubles it under load, up to 34 MB, at moments of its own choosing.
+ */
+export async function memoryOf({ child }) {
   child.kill('SIGUSR2');
   const [line] = await once(child.stdout, 'data');
-  return Number(/heap (\d+)/.exec(line)[1]) / 1e6;
+  const [heap, young] = /heap (\d+) (\d+)/.exec(line).slice(1);
+  return { heap: heap / 1e6, young: young / 1e6 };
 }
 
 export async function untilHealthy(gateway) {

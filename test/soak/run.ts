@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { virtualCard } from '../../service/simulator/virtual-card.js';
-import { arrivalOf, figure, heapOf, untilHealthy, usageOf, WITH_HEAP_PROBE } from '../bench/measure.js';
+import { arrivalOf, figure, memoryOf, untilHealthy, usageOf, WITH_HEAP_PROBE } from '../bench/measure.js';
 import { scratchFolder, spawnGateway } from '../support/gateway.js';
 import { startPcscd } from '../system/pcscd.js';
 import { checkEvents, comeAndGo, DECK, insertIntoSimulator, pairOnce, searchForLeaks } from './witness.js';
@@ -31,7 +31,9 @@ const results = checkEvents(events, faults);
 /** Once the visitors have left and the pulled cards are forgotten. */
 async function usageAtRest() {
   await setTimeout(1500);
-  return { heap: await heapOf(gateway), ...usageOf(gateway.child.pid) };
+  const { heap, young } = await memoryOf(gateway);
+  const usage = usageOf(gateway.child.pid);
+  return { ...usage, heap, young, rest: usage.megabytes - young };
 }
 
 let dealt = 0;
@@ -84,7 +86,9 @@ async function soak(name, count, insert) {
     });
   };
   growth('the heap after collection', 'heap', 'MB', 1);
-  growth('resident memory', 'megabytes', 'MB', 15);
+  growth('resident memory', 'megabytes', 'MB');
+  growth("its part for V8's young generation", 'young', 'MB');
+  growth('all the rest of it', 'rest', 'MB', 5);
   growth('open handles', 'handles', '', 0);
   growth('threads', 'threads', '', 0);
   growth('child processes', 'children', '', 0);
@@ -96,7 +100,7 @@ if (simulated > 0)
   ]);
 // A reader's thread starts when its read first overlaps all others, and its heap needs some reads to reach its size.
 await insertIntoPcscd(pcscd.slots.length, { delayMs: () => 1000 });
-await insertIntoPcscd(throughPcscd);
+await insertIntoPcscd(1000);
 results.clear();
 await soak('pcscd', throughPcscd, insertIntoPcscd);
 
