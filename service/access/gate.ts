@@ -1,3 +1,4 @@
+import { timingSafeEqual } from 'node:crypto';
 import { ProblemError } from '../problems/fault.js';
 import { Pairings } from './pairings.js';
 import { digest } from './tokens.js';
@@ -13,11 +14,11 @@ const OWNER: Caller = { mayErase: true };
 /** Knows the tokens, and tells those who hold something open for a caller when its pairing is revoked. */
 export class Gate {
   readonly pairings: Pairings;
-  readonly #ownerDigest: string;
+  readonly #ownerToken: Buffer;
   readonly #held = new Set<{ caller: Caller; end: () => void }>();
 
   constructor(ownerToken: string, stateDir: string) {
-    this.#ownerDigest = digest(ownerToken);
+    this.#ownerToken = Buffer.from(ownerToken);
     this.pairings = new Pairings(stateDir, (id) => {
       for (const { caller, end } of this.#held) if (caller.pairingId === id) end();
     });
@@ -25,9 +26,10 @@ export class Gate {
 
   identify(token: string | undefined, origin: string | undefined): Caller {
     if (!token) throw new ProblemError('unauthorized');
-    const tokenDigest = digest(token);
-    if (tokenDigest === this.#ownerDigest) return OWNER;
-    const pairing = this.pairings.byTokenDigest(tokenDigest);
+    // Not by digest, which would take a sixth of a poll's time.
+    const given = Buffer.from(token);
+    if (given.length === this.#ownerToken.length && timingSafeEqual(given, this.#ownerToken)) return OWNER;
+    const pairing = this.pairings.byTokenDigest(digest(token));
     if (!pairing) throw new ProblemError('unauthorized');
     if (pairing.origin === origin) return { pairingId: pairing.id, mayErase: pairing.mayErase };
     throw new ProblemError('forbidden', {

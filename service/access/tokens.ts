@@ -8,7 +8,7 @@ export function newSecret(): string {
   return randomBytes(32).toString('hex');
 }
 
-/** Secrets are stored and compared by digest, so that neither the file nor the time of a comparison tells them. */
+/** A pairing's secrets are stored and compared by digest, so that neither the file nor the time of a comparison tells them. */
 export function digest(secret: string): string {
   return hash('sha256', secret);
 }

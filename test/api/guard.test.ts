@@ -55,7 +55,8 @@ describe.each([...ROUTES, ['GET', '/v1/nothing'], ['GET', '/nothing']])('%s %s',
   });
 
   test(needsToken([method, path]) ? 'needs the token' : 'is open', async () => {
-    for (const authorization of [undefined, 'Bearer wrong', `Basic ${gateway.token}`]) {
+    const nearly = ['', 'x', 'ä'].map((last) => `Bearer ${gateway.token.slice(0, -1)}${last}`);
+    for (const authorization of [undefined, 'Bearer wrong', `Basic ${gateway.token}`, ...nearly]) {
       const { status } = await send(method, `${path}?token=${gateway.token}`, {
         authorization,
         cookie: `token=${gateway.token}`,
