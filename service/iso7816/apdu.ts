@@ -82,6 +82,14 @@ export function parseResponse(apdu: Uint8Array): Response {
   return { data: apdu.subarray(0, -2), status: uint16At(apdu, apdu.length - 2) };
 }
 
+/**
+ * Data comes only with 9000, 61xx or 62xx. Some CT-API libraries cut a long answer and call it a success, so that its
+ * last two data bytes stand where the status word should be.
+ */
+export function isCutShort({ data, status }: Response): boolean {
+  return data.length > 0 && status !== SW.ok && status >> 8 !== 0x61 && status >> 8 !== 0x62;
+}
+
 /** SELECT by application id. P2 is 0C (no answer data) for an eGK and 00 for a KVK. */
 export function select(aid: Uint8Array, p2 = 0x0c): Command {
   return { cla: 0, ins: INS.select, p1: 0x04, p2, data: aid };

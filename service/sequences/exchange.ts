@@ -2,6 +2,7 @@ import {
   type Command,
   encodeCommand,
   getResponse,
+  isCutShort,
   parseResponse,
   type Response,
   SW,
@@ -30,10 +31,7 @@ export function cutShort(step?: string): ProblemError {
 
 async function transmit(channel: CardChannel, command: Command): Promise<Response> {
   const response = parseResponse(await channel.transmit(encodeCommand(command)));
-  // Errors carry no data. Some CT-API libraries cut a long answer and call it a success, so that its last two
-  // data bytes stand where the status word should be.
-  const mayCarryData = response.status === SW.ok || response.status >> 8 <= 0x62;
-  if (isStatusWord(response.status) && (mayCarryData || response.data.length === 0)) return response;
+  if (isStatusWord(response.status) && !isCutShort(response)) return response;
   throw cutShort();
 }
 

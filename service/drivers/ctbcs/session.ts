@@ -1,4 +1,4 @@
-import { encodeResponse, parseResponse, SW, type Response } from '../../iso7816/apdu.js';
+import { encodeResponse, isCutShort, parseResponse, SW, type Response } from '../../iso7816/apdu.js';
 import type { Activation, CardChannel } from '../../iso7816/channel.js';
 import type { Reader } from '../../model/reader.js';
 import { faultOf, hasReason, ProblemError } from '../../problems/fault.js';
@@ -32,12 +32,6 @@ const CUT_BY_LIBRARY = {
     en: 'Connect the terminal without the library, by --serial.',
   },
 };
-
-/** Data comes only with 9000, 61xx or 62xx. */
-function isCutShort(answer: Uint8Array): boolean {
-  const { data, status } = parseResponse(answer);
-  return data.length > 0 && status !== SW.ok && status >> 8 !== 0x61 && status >> 8 !== 0x62;
-}
 
 /** The talk with one terminal, from its RESET CT to the first fault of the link. After that it sends nothing. */
 export class Session {
@@ -143,7 +137,7 @@ export class Session {
         throw (closed = ProblemError.from(faultOf(error)));
       });
       const answer = await this.#send(slotAddress(slot), command);
-      if (isExtendedRead(command) && isCutShort(answer)) {
+      if (isExtendedRead(command) && isCutShort(parseResponse(answer))) {
         this.habits.failsOnExtendedReads = true;
         // libctapimkt has left the terminal in mid-chain, and every second time its next call never returns.
         if (this.link.cutsAnswers) throw this.end(new ProblemError('reader-fault', CUT_BY_LIBRARY));
