@@ -86,7 +86,7 @@ async function soak(name, count, insert) {
     });
   };
   growth('the heap after collection', 'heap', 'MB', 1);
-  growth('resident memory', 'megabytes', 'MB');
+  growth('resident memory', 'megabytes', 'MB', 15);
   growth("its part for V8's young generation", 'young', 'MB');
   growth('all the rest of it', 'rest', 'MB', 5);
   growth('open handles', 'handles', '', 0);

@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { toHex } from '../../service/support/bytes.js';
 import { contentOf, contentOfImage, inTerminal, sample } from './cards.js';
 import { until } from './harness.js';
 
@@ -7,8 +8,7 @@ export const DISTURBANCES = ['pull', 'swap', 'power-down', 'card-reset', 'unplug
 /** A card behind a terminal that refuses the commands which match, as too long. */
 const refusing = (pattern) => (card) => ({
   ...card,
-  answer: (command) =>
-    pattern.test(Buffer.from(command).toString('hex')) ? Uint8Array.of(0x67, 0) : card.answer(command),
+  answer: (command) => (pattern.test(toHex(command)) ? Uint8Array.of(0x67, 0) : card.answer(command)),
 });
 
 /** `commands` is how many go to the card in one read. */
@@ -27,8 +27,11 @@ export const SEQUENCES = {
 
 const EXTENDED_READ = /^0:00b0....00....$/;
 
+/** A driver's first read has this one more command, by which it gets to know a terminal with GET STATUS. */
+const LEARNING_STEP = 3;
+
 /** Inserts the first card, disturbs it before the command of that number, and sees the reader recover. */
-async function disturbAt({ gateway, tap, cable }, step, sequence, disturbance) {
+async function disturbAt({ gateway, events, tap, cable }, step, sequence, disturbance) {
   const { terminal } = tap;
   const { images, way, through = (card) => card } = sequence;
   const cardOf = (image) => through(inTerminal(image, way));
@@ -73,8 +76,12 @@ async function disturbAt({ gateway, tap, cable }, step, sequence, disturbance) {
   }
   // What is offered must still be so after the driver has gone on.
   await until(() => sent > step + 3);
-  if (inSlot) await until(() => offered()?.person.insurantId === contentOfImage(inSlot).person.insurantId);
-  else await until(() => reader().view.state === 'empty');
+  if (inSlot) {
+    await until(() => offered()?.person.insurantId === contentOfImage(inSlot).person.insurantId);
+    const { id } = offered();
+    const event = await events.next('card.read', ({ cardId }) => cardId === id);
+    expect(contentOf(event.card)).toEqual(contentOfImage(inSlot));
+  } else await until(() => reader().view.state === 'empty');
   tap.before = undefined;
   unsubscribe();
   terminal.remove();
@@ -89,19 +96,25 @@ async function disturbAt({ gateway, tap, cable }, step, sequence, disturbance) {
 export async function disturbEveryCommand(newRig, name, disturbance, { confirms, afterwards = 0 }) {
   const sequence = { ...SEQUENCES[name], images: SEQUENCES[name].names.map(sample) };
   const struckAfter = new Set();
-  // The first read of a driver has one more command, by which it gets to know the terminal.
+  const check = async (rig, step, how) => {
+    const strike = await disturbAt(rig, step, sequence, how);
+    const now = strike.inSlot ? [contentOfImage(strike.inSlot)] : [];
+    const ended = strike.wasServed || (!confirms && strike.answers === sequence.commands);
+    const allowed = ended ? [now, [contentOfImage(sequence.images[0]), ...now]] : [now];
+    expect(allowed, `${name}, before command ${step} (${strike.note})`).toContainEqual(strike.served);
+    return strike;
+  };
   const acquainted = async () => {
-    const rig = await newRig();
-    await disturbAt(rig, 0, sequence, 'card-reset');
+    const parts = await newRig();
+    const rig = { ...parts, events: await parts.gateway.events() };
+    await check(rig, LEARNING_STEP, disturbance);
+    // A whole read, so that the steps of those that follow are the same every time.
+    await check(rig, 0, 'card-reset');
     return rig;
   };
   let rig = await acquainted();
   for (let step = 0, beyond = 0; beyond <= afterwards; step++) {
-    const { note, answers, wasServed, served, inSlot } = await disturbAt(rig, step, sequence, disturbance);
-    const now = inSlot ? [contentOfImage(inSlot)] : [];
-    const ended = wasServed || (!confirms && answers === sequence.commands);
-    const allowed = ended ? [now, [contentOfImage(sequence.images[0]), ...now]] : [now];
-    expect(allowed, `${name}, before command ${step} (${note})`).toContainEqual(served);
+    const { note, answers, wasServed } = await check(rig, step, disturbance);
     if (wasServed) beyond++;
     else struckAfter.add(answers);
     // That driver would read in pieces from now on, and leave out the rest of this sequence.
