@@ -12,8 +12,11 @@ import { toHex } from '../../service/support/bytes.js';
 import { inTerminal, sample } from '../terminals/cards.js';
 import {
   askName,
+  EJECT_ICC,
   namedCard,
   QUICK,
+  REQUEST_ICC,
+  RESET_CT,
   serialOnSimulatedLine,
   tapped,
   terminalWith,
@@ -22,9 +25,6 @@ import {
 } from '../terminals/harness.js';
 
 const RESYNCH = '12c000d2';
-const RESET_CT = '1:2011000000';
-const REQUEST_ICC = '1:201201000101';
-const EJECT_ICC = '1:201501000101';
 
 /** `answers` stand in for the terminal's own. */
 async function connect(terminal, answers = {}) {

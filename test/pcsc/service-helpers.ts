@@ -1,12 +1,9 @@
 /** What the system tests of PC/SC share: the built service, and what a card must read as. */
 import { expect, onTestFinished } from 'vitest';
 import { decodeCard } from '../../service/cards/decode.js';
-import { SAMPLES } from '../../service/simulator/samples/samples.js';
 import { spawnGateway } from '../support/gateway.js';
 
 export const BINDINGS = ['koffi', 'pcsclite'];
-
-export const sample = (name) => SAMPLES[name].image();
 
 /** The values that show a mixture of two cards: each comes from another file. */
 const identity = ({ type, iccsn, generation, vsd, person, address, insurance }) =>

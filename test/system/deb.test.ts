@@ -3,6 +3,7 @@ import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { VirtualStationaryTerminal } from '../../service/simulator/terminal/stationary.js';
 import { insertIntoVpcd } from '../../service/simulator/vpcd.js';
+import { sampleCard } from '../support/cards.js';
 import { clientFor } from '../support/gateway.js';
 import { terminalOnPty } from '../terminals/pty.js';
 import { boot, stripForBoot } from './deb-systemd.js';
@@ -11,7 +12,6 @@ import {
   expectNothingMissing,
   pair,
   personOf,
-  sampleCard,
   serves,
   URL,
   writeCtapiSource,

@@ -2,9 +2,10 @@ import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { inProject } from '../../deploy/packaging/workspace.js';
+import { sampleCard } from '../support/cards.js';
 import { clientFor } from '../support/gateway.js';
 import { buildImage } from './docker-image.js';
-import { expectNothingMissing, personOf, sampleCard } from './install-cards.js';
+import { expectNothingMissing, personOf } from './install-cards.js';
 import { execute, outputOf } from './install-root.js';
 import { startPcscd } from './pcscd.js';
 

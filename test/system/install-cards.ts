@@ -1,21 +1,17 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { encodeTemplate } from '../../service/cards/kvk/template.js';
-import { decodeCard } from '../../service/cards/decode.js';
 import { loadConfig } from '../../service/config/load.js';
 import { KVK_DEFAULTS } from '../../service/simulator/samples/build-kvk.js';
-import { SAMPLES } from '../../service/simulator/samples/samples.js';
-import { virtualCard } from '../../service/simulator/virtual-card.js';
+import { ORIGIN } from '../client/support.js';
 import { clientFor } from '../support/gateway.js';
 import { fileForTest } from '../support/scratch.js';
+import { contentOfImage, sample } from '../terminals/cards.js';
 
 /** Where an installed gateway listens when nobody has set anything. */
 export const URL = 'http://127.0.0.1:23021';
-export const ORIGIN = 'https://praxis.example';
 
-export const sampleCard = (name) => virtualCard(SAMPLES[name].image());
-export const personOf = (name) =>
-  decodeCard(SAMPLES[name].image(), { now: new Date(), kvkRules: 'gematik' }).person;
+export const personOf = (name) => contentOfImage(sample(name)).person;
 
 export const serves = (url = URL) =>
   clientFor(url, '')

@@ -4,8 +4,8 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { inProject } from '../../deploy/packaging/workspace.js';
+import { ORIGIN } from '../client/support.js';
 import { startGateway } from '../support/gateway.js';
-import { ORIGIN } from './install-cards.js';
 import { SYSTEM_PATH, throwAwayRoot } from './install-root.js';
 
 const QUIET =

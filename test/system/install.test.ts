@@ -4,8 +4,9 @@ import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { sampleCard } from '../support/cards.js';
 import { cleanEnvironment, scratchFolder } from '../support/gateway.js';
-import { expectNothingMissing, personOf, sampleCard, serves } from './install-cards.js';
+import { expectNothingMissing, personOf, serves } from './install-cards.js';
 import { REPOSITORY, TARBALL } from './install-files.js';
 import { execute, outputOf } from './install-root.js';
 import { startPcscd } from './pcscd.js';

@@ -3,8 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { virtualCard } from '../../service/simulator/virtual-card.js';
 import { pause } from '../../service/support/time.js';
 import { CODE, fail } from '../pcsc/fake-service.js';
-import { BINDINGS, driverOf, expectCard, readerIn, sample, serve } from '../pcsc/service-helpers.js';
+import { BINDINGS, driverOf, expectCard, readerIn, serve } from '../pcsc/service-helpers.js';
 import { startStandIn } from '../pcsc/stand-in.js';
+import { sample } from '../terminals/cards.js';
 
 const NAME = 'Acme 00 00';
 const ID = 'pcsc-acme-0';

@@ -1,9 +1,10 @@
 /** The built service on a real pcscd, with both bindings. */
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { virtualCard } from '../../service/simulator/virtual-card.js';
-import { BINDINGS, expectCard, expectReady, readerIn, sample } from '../pcsc/service-helpers.js';
+import { BINDINGS, expectCard, expectReady, readerIn } from '../pcsc/service-helpers.js';
 import { spawnGateway } from '../support/gateway.js';
 import { sharedCard, withoutShared } from '../support/shared.js';
+import { sample } from '../terminals/cards.js';
 import { startPcscd } from './pcscd.js';
 
 describe.each(BINDINGS)('with the binding %s', (binding) => {

@@ -9,8 +9,9 @@ import { koffiThread, pcscliteProcess } from '../../service/drivers/pcsc/hosts.j
 import { Remote } from '../../service/drivers/pcsc/remote.js';
 import { buildEgk } from '../../service/simulator/samples/build-egk.js';
 import { virtualCard } from '../../service/simulator/virtual-card.js';
-import { BINDINGS, driverOf, expectReady, readerIn, sample, serve } from '../pcsc/service-helpers.js';
+import { BINDINGS, driverOf, expectReady, readerIn, serve } from '../pcsc/service-helpers.js';
 import { scratchFolder } from '../support/gateway.js';
+import { sample } from '../terminals/cards.js';
 import { preparePcscd } from './pcscd.js';
 
 const PATIENCE_MS = 30_000;

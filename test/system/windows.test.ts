@@ -2,11 +2,11 @@ import { chownSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, wr
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { serviceSid } from '../../deploy/windows/service/service-sid.js';
+import { ORIGIN } from '../client/support.js';
 import { clientFor } from '../support/gateway.js';
 import {
   expectExamplesValid,
   expectNothingMissing,
-  ORIGIN,
   pair,
   personOf,
   serves,

@@ -7,11 +7,20 @@ import { VirtualMobileTerminal } from '../../service/simulator/terminal/mobile.j
 import { VirtualStationaryTerminal } from '../../service/simulator/terminal/stationary.js';
 import { directLink } from '../../service/simulator/terminal/virtual-terminal.js';
 import { fromHex, toHex } from '../../service/support/bytes.js';
-import { askName, namedCard, NEVER, QUICK, tapped, terminalWith, until, watch } from './harness.js';
+import {
+  askName,
+  EJECT_ICC,
+  namedCard,
+  NEVER,
+  QUICK,
+  REQUEST_ICC,
+  RESET_CT,
+  tapped,
+  terminalWith,
+  until,
+  watch,
+} from './harness.js';
 
-const RESET_CT = '1:2011000000';
-const REQUEST_ICC = '1:201201000101';
-const EJECT_ICC = '1:201501000101';
 const GET_STATUS = '1:2013008000';
 const READ = '0:00b0000000';
 

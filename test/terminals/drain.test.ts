@@ -7,16 +7,13 @@ import { VirtualMobileTerminal } from '../../service/simulator/terminal/mobile.j
 import { toHex } from '../../service/support/bytes.js';
 import { startGateway } from '../support/gateway.js';
 import { contentOf, contentOfImage } from './cards.js';
-import { QUICK, serialOnSimulatedLine } from './harness.js';
+import { NO_IDLE_LOOKS, serialOnSimulatedLine } from './harness.js';
 
 const READER = 'serial-ttyusb0';
 const RECORDS = 200;
 
 /** The commands from one ERASE BINARY to the next: EJECT ICC, the access that reads, the access that erases. */
 const CYCLE = { kvk: 11, egk: 15 };
-
-/** No look of its own comes between these commands, so each step is the same command every time. */
-const NO_IDLE_LOOKS = { driver: { ...QUICK, pollMs: 60_000 }, reader: { recordMs: 600_000 } };
 
 /** One mishap for each record. `after` strikes when the terminal has carried out the command, before it answers. */
 function mishaps(type) {

@@ -4,16 +4,13 @@ import { buildKvk } from '../../service/simulator/samples/build-kvk.js';
 import { asMobileRecord } from '../../service/simulator/samples/mobile-record.js';
 import { VirtualMobileTerminal } from '../../service/simulator/terminal/mobile.js';
 import { contentOf, contentOfImage, sample } from './cards.js';
-import { QUICK, until } from './harness.js';
+import { ERASE, NO_IDLE_LOOKS, RESET_CT, until } from './harness.js';
 
 /** A record is pulled by deleting it on the terminal, and swapped by connecting another terminal. */
 export const MOBILE_DISTURBANCES = ['pull', 'swap', 'restart', 'lock', 'unplug'];
 
-/** The driver sends no RESET CT of its own in between, so each step is the same command every time. */
-export const MOBILE_PACE = { driver: { ...QUICK, pollMs: 60_000 }, reader: { lookMs: 1, recordMs: 600_000 } };
+export const MOBILE_PACE = { ...NO_IDLE_LOOKS, reader: { ...NO_IDLE_LOOKS.reader, lookMs: 1 } };
 
-const RESET_CT = '1:2011000000';
-const ERASE = '0:000e0000';
 /** The PIN is entered so many commands after the terminal has locked itself. */
 const LOCKED_COMMANDS = 4;
 

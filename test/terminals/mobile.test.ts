@@ -6,10 +6,9 @@ import { asMobileRecord } from '../../service/simulator/samples/mobile-record.js
 import { VirtualMobileTerminal } from '../../service/simulator/terminal/mobile.js';
 import { directLink } from '../../service/simulator/terminal/virtual-terminal.js';
 import { contentOf, contentOfImage, sample } from './cards.js';
-import { QUICK, read, serve, serveTerminal, tapped } from './harness.js';
+import { ERASE, QUICK, read, serve, serveTerminal, tapped } from './harness.js';
 
 const READER = 'serial-ttyusb0';
-const ERASE = '0:000e0000';
 
 const record = (name) => asMobileRecord(sample(name));
 
