@@ -33,19 +33,24 @@ export interface GatewayOptions {
   log: Log;
   /** In addition to those of the configuration. */
   drivers?: readonly Driver[];
-  pace?: Partial<Pace>;
+  readerTiming?: Partial<Pace>;
 }
 
 export async function startGateway(
   configured: Config,
-  { log, drivers = [], pace }: GatewayOptions,
+  { log, drivers = [], readerTiming }: GatewayOptions,
 ): Promise<Gateway> {
   const stored = loadStored(configured);
   const config = withStored(configured, stored);
   const tls = loadTls(config.tls);
   const token = ownerToken(config);
   const gate = new Gate(token, config.stateDir, log);
-  const hub = new Hub({ kvkRules: config.kvkRules, retentionSeconds: config.retentionSeconds, log, pace });
+  const hub = new Hub({
+    kvkRules: config.kvkRules,
+    retentionSeconds: config.retentionSeconds,
+    log,
+    pace: readerTiming,
+  });
   const printer = new Printer(config.printer, config.form);
   const metrics = new Metrics(hub);
   const demo = config.demo

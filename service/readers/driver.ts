@@ -28,14 +28,14 @@ export interface DriverHost {
 
 export interface SlotLink {
   /** Tells what the device has just shown. Repeating `present` confirms the card, and no repeat does anything else. */
-  report(sight: Sight): void;
+  report(sight: Observation): void;
   /** The device cannot show whether the present card was swapped. It stays on offer while it is read and compared. */
   doubt(): void;
   detach(): void;
 }
 
 /** What was observed, never what it means: whether this is still the same card is for stay.ts to say. */
-export type Sight =
+export type Observation =
   /** Blind from now until the next report. */
   | { state: 'offline'; fault: Fault }
   /** Only where the device itself says so. */
@@ -52,19 +52,19 @@ export type Sight =
   | { state: 'unsensed' };
 
 /** What a request brought. It holds for one read, and must not be kept or logged. */
-export interface Wishes {
+export interface ReadOptions {
   can?: string;
   onlineCheck?: boolean;
 }
 
-export interface Order extends Wishes {
+export interface ReadContext extends ReadOptions {
   signal: AbortSignal;
   /** Notes a command in the trace. One that was answered also confirms the card. */
   note(entry: Omit<TraceEntry, 'readerId'>): void;
 }
 
 /** All that arrived of a card or a record. Whatever is thrown instead failed in transport. */
-export interface Taken {
+export interface ReadResult {
   image: CardImage;
   /** The device itself calls the record damaged. */
   damage?: Fault;
@@ -90,12 +90,12 @@ export interface Slot {
    * Rejects with `no-card` for an empty slot, `terminal-locked` for a locked mobile terminal, and `can-required` or
    * `can-wrong` for a contactless card. All of an image comes from one card.
    */
-  read(order: Order): Promise<Taken>;
+  read(order: ReadContext): Promise<ReadResult>;
   /**
    * Erases a mobile record if it still has this image and is `stillOffered`, and else rejects with RECORD_GONE.
    * Resolves only if the terminal has confirmed the erasure.
    */
-  erase?(image: CardImage, stillOffered: () => boolean, order: Order): Promise<void>;
+  erase?(image: CardImage, stillOffered: () => boolean, order: ReadContext): Promise<void>;
   /** Powers the card down and, where the device can, pushes it out. Never erases. */
   eject(signal: AbortSignal): Promise<void>;
   /** Resets the card or terminal, so that the next read begins afresh. Never erases. */

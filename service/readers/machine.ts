@@ -5,7 +5,7 @@ import { pause } from '../support/time.js';
 import { Attention } from './attention.js';
 import type { Instant } from './clock.js';
 import { Counter, type CounterHost, REMOVED } from './counter.js';
-import { type Order, RECORD_GONE, type Sight, type Slot, type Wishes } from './driver.js';
+import { type ReadContext, RECORD_GONE, type Observation, type Slot, type ReadOptions } from './driver.js';
 import type { Insertion, Outcome, ReaderView } from './insertion.js';
 import { bytesOf, lookOf, readSlot, type Surroundings, withinDeadline } from './operations.js';
 import { type Pace, retryDelay } from './pace.js';
@@ -80,7 +80,7 @@ export class ReaderMachine {
     return this.slot.checksOnline ?? false;
   }
 
-  report(sight: Sight): void {
+  report(sight: Observation): void {
     const before: Device = this.#kind === this.slot.kind ? this.#device : { is: 'starting' };
     if (before.is === 'starting') this.#saw('blind');
     this.#kind = this.slot.kind;
@@ -135,7 +135,7 @@ export class ReaderMachine {
   }
 
   /** Reads the waiting card, or the present one anew, with what a request brought. */
-  ask(wishes: Wishes): void {
+  ask(wishes: ReadOptions): void {
     const { shown } = this.#counter;
     this.#counter.show({ name: 'looking' });
     this.#watch(wishes, shown.name === 'waiting' ? shown.failures : 0);
@@ -229,8 +229,8 @@ export class ReaderMachine {
     return this.#kind === 'mobile' && this.#device.is === 'unsensed' && !this.#attention.lasts;
   }
 
-  #order(signal: AbortSignal, wishes?: Wishes): Order {
-    const note: Order['note'] = (entry) => {
+  #order(signal: AbortSignal, wishes?: ReadOptions): ReadContext {
+    const note: ReadContext['note'] = (entry) => {
       if (!entry.failure && !signal.aborted) this.#confirm();
       this.host.trace.add({ readerId: this.slot.id, ...entry });
     };
@@ -256,7 +256,7 @@ export class ReaderMachine {
   }
 
   /** Reads now, in place of any read that is under way, and again for as long as another look is due. */
-  #watch(wishes?: Wishes, failures = 0): void {
+  #watch(wishes?: ReadOptions, failures = 0): void {
     this.#abortWatch(REMOVED);
     const { signal } = this.#watching;
     void (async (): Promise<void> => {
@@ -279,7 +279,7 @@ export class ReaderMachine {
   }
 
   /** Reads once. Gives undefined where the result no longer counts. */
-  async #look(order: Order, failures: number): Promise<Outcome | undefined> {
+  async #look(order: ReadContext, failures: number): Promise<Outcome | undefined> {
     if (order.signal.aborted || this.#closed) return undefined;
     const start = this.host.now().ms;
     let outcome = await readSlot(this.slot, order, this.host);
@@ -303,13 +303,13 @@ export class ReaderMachine {
   }
 
   /** A card that was read before and fails now is most likely being pulled. The next look tells. */
-  #mayBeLeaving(outcome: Outcome, { can, onlineCheck }: Wishes): boolean {
+  #mayBeLeaving(outcome: Outcome, { can, onlineCheck }: ReadOptions): boolean {
     if (can !== undefined || onlineCheck || this.slot.onDemand || this.#kind === 'mobile') return false;
     return !!this.host.stays.in(this.slot.id)?.bytes && retryDelay(this.host.pace, outcome, 1) !== undefined;
   }
 
   /** An insertion keeps its outcome, so a look that finds something else makes a new one. */
-  #found(outcome: Outcome, { onlineCheck }: Wishes, now: Instant, seconds: number): void {
+  #found(outcome: Outcome, { onlineCheck }: ReadOptions, now: Instant, seconds: number): void {
     const current = this.insertion;
     if (current?.outcome && lookOf(current.outcome) === lookOf(outcome)) return;
     const bytes = bytesOf(outcome, this.slot);

@@ -1,11 +1,11 @@
 /** One read of a slot, with a deadline, from driver to core. */
-import { hash } from 'node:crypto';
 import { decodeCard } from '../core/cards/decode.js';
 import type { KvkRules } from '../core/model/options.js';
 import { type Fault, faultOf, ProblemError } from '../core/problems/fault.js';
+import { digestOf } from '../support/digest.js';
 import { errorOrigin, type Log } from '../support/log.js';
 import { abortedAfter } from '../support/time.js';
-import type { Order, Slot, Taken } from './driver.js';
+import type { ReadContext, Slot, ReadResult } from './driver.js';
 import type { Outcome } from './insertion.js';
 import { isPassing } from './pace.js';
 import type { Bytes } from './stay.js';
@@ -40,13 +40,13 @@ export function withinDeadline<T>(
   return abortedAfter(DEADLINE_MS, () => new ProblemError('reader-timeout'), work, outer);
 }
 
-export async function readSlot(slot: Slot, order: Order, around: Surroundings): Promise<Outcome> {
+export async function readSlot(slot: Slot, order: ReadContext, around: Surroundings): Promise<Outcome> {
   const failure = (error: unknown): Fault => {
     if (!(error instanceof ProblemError))
       around.log.error({ readerId: slot.id, ...errorOrigin(error) }, 'read broke');
     return faultOf(error);
   };
-  let taken: Taken;
+  let taken: ReadResult;
   try {
     taken = await withinDeadline((signal) => slot.read({ ...order, signal }), order.signal);
   } catch (error) {
@@ -66,8 +66,6 @@ export async function readSlot(slot: Slot, order: Order, around: Surroundings): 
     };
   }
 }
-
-const digestOf = (value: unknown): string => hash('sha256', JSON.stringify(value));
 
 /** Equal for two looks that found the same. */
 export function lookOf(outcome: Outcome): string {

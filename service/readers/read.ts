@@ -1,14 +1,14 @@
 /** What a request for the present or the next card gets. */
 import { type Fault, ProblemError } from '../core/problems/fault.js';
 import { attending, failuresIn, readsEjected, severalCards, type Survey, survey } from './choice.js';
-import type { Wishes } from './driver.js';
+import type { ReadOptions } from './driver.js';
 import type { Hub } from './hub.js';
 import { type Insertion, isForeign, type Outcome } from './insertion.js';
 import type { ReaderMachine } from './machine.js';
 import { isForgotten, type Offer, type Stay } from './stay.js';
 import { type Moment, waitFor } from './waiting.js';
 
-export interface ReadRequest extends Wishes {
+export interface ReadRequest extends ReadOptions {
   readerId?: string;
   waitSeconds: number;
   after?: string;

@@ -164,7 +164,7 @@ test("behind a Konnektor, --online-check puts the receipt into the new card's fi
 });
 
 test('a failure of the reader within a stay that has been read costs no card', async () => {
-  const gateway = await gatewayWithReaders({ pace: { retryMs: 100 } });
+  const gateway = await gatewayWithReaders({ readerTiming: { retryMs: 100 } });
   const folder = folderForTest();
   const watch = await startWatch(gateway, folder);
   gateway.right.insert(cardOf('Zweite'));

@@ -37,8 +37,8 @@ export async function practice({ konnektor, settings, timing = BY_HAND, drivers 
     { ...konnektor.settings, ...settings },
     { timing: { askMs: 30_000, directoryMs: 30_000, ...timing } },
   );
-  const pace = { confirmMs: NEVER, ...options.pace };
-  const gateway = await gatewayForTest({ ...options, drivers: [driver, ...drivers], pace });
+  const readerTiming = { confirmMs: NEVER, ...options.readerTiming };
+  const gateway = await gatewayForTest({ ...options, drivers: [driver, ...drivers], readerTiming });
   await expect.poll(() => gateway.hub.drivers[0].state).not.toBe('starting');
   const ask = async (method, route, body = undefined) =>
     (await gateway.call(method, `/v1/${route}`, body, { headers: { 'accept-language': 'en' } })).body;

@@ -31,7 +31,7 @@ async function withTerminal(records, options) {
     link: directLink({ answer }),
   });
   // Looks at an offered record are rare here, so that an acknowledgement is the first to find a change.
-  const gateway = await gatewayWithReaders({ drivers: [driver], pace: { recordMs: 60_000 } });
+  const gateway = await gatewayWithReaders({ drivers: [driver], readerTiming: { recordMs: 60_000 } });
   const offered = async () => {
     let body;
     await expect

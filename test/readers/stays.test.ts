@@ -89,7 +89,10 @@ test('a wait that ends with a failing card in place of the last one tells that f
 
 test('a card that its device has stopped confirming is withdrawn, and comes back as the same stay', async () => {
   const quiet = Object.assign(new SimulatedReader('quiet'), { watched: false });
-  const { insert, read, events } = await gatewayWithReaders({ drivers: [quiet], pace: { confirmMs: 1000 } });
+  const { insert, read, events } = await gatewayWithReaders({
+    drivers: [quiet],
+    readerTiming: { confirmMs: 1000 },
+  });
   const socket = await events();
   const { id } = await insert(quiet, 'egk');
   expect((await socket.next('card.removed')).reader).toMatchObject({ state: 'offline' });

@@ -68,7 +68,7 @@ export function clientFor(url, token) {
 }
 
 /** The service in this process, on a free port, without PC/SC. It looks at slots far more often than usual. */
-export async function startGateway({ drivers, log = SILENT, pace, ...settings } = {}) {
+export async function startGateway({ drivers, log = SILENT, readerTiming, ...settings } = {}) {
   const folder = scratchFolder();
   const config = {
     ...defaultConfig({}),
@@ -78,8 +78,8 @@ export async function startGateway({ drivers, log = SILENT, pace, ...settings } 
     stateDir: folder,
     ...settings,
   };
-  const quick = { lookMs: 20, recordMs: 200, retryMs: 20, longestRetryMs: 200, ...pace };
-  const gateway = await start(config, { log, drivers, pace: quick });
+  const quick = { lookMs: 20, recordMs: 200, retryMs: 20, longestRetryMs: 200, ...readerTiming };
+  const gateway = await start(config, { log, drivers, readerTiming: quick });
   return {
     ...clientFor(gateway.url, gateway.token),
     hub: gateway.hub,

@@ -23,7 +23,7 @@ async function serveLibrary(terminal, pace = { driver: QUICK }) {
     pace: { ...pace.driver, cancelMs: 3000 },
   });
   const cable = { unplug: () => (vendor.result = ERR_TRANS), plug: () => (vendor.result = 0) };
-  return { gateway: await serve(drivers, { pace: pace.reader }), tap, cable };
+  return { gateway: await serve(drivers, { readerTiming: pace.reader }), tap, cable };
 }
 
 describe.each([

@@ -54,7 +54,10 @@ test('220 records are drained while cable, client and service are cut at every s
   let gateway;
 
   const start = async () => {
-    gateway = await startGateway({ drivers: [newDriver(NO_IDLE_LOOKS.driver)], pace: NO_IDLE_LOOKS.reader });
+    gateway = await startGateway({
+      drivers: [newDriver(NO_IDLE_LOOKS.driver)],
+      readerTiming: NO_IDLE_LOOKS.reader,
+    });
     gateway.hub.subscribe(
       ({ type, insertion }) => type === 'card.read' && offeredAt.set(insertion.id, position()),
     );

@@ -20,7 +20,7 @@ async function atUsualPace(terminal, before = () => undefined) {
   const tap = tapped(terminal);
   tap.before = (note) => (heard.push({ note, at: Date.now() }), before(note));
   const driver = createTerminalDriver({ id: 'ct', name: 'CT', transport: 'serial', link: directLink(tap) });
-  const gateway = await serve([driver], { pace: USUAL_PACE });
+  const gateway = await serve([driver], { readerTiming: USUAL_PACE });
   onTestFinished(() => vi.useRealTimers());
   const during = async (ms) => {
     heard = [];

@@ -123,7 +123,7 @@ export async function serve(drivers, settings = {}) {
 export async function serveTerminal(terminal, options = {}, pace = {}) {
   const tap = tapped(terminal);
   const { line, newDriver } = serialOnSimulatedLine(tap, options);
-  return { gateway: await serve([newDriver(pace.driver)], { pace: pace.reader }), tap, cable: line };
+  return { gateway: await serve([newDriver(pace.driver)], { readerTiming: pace.reader }), tap, cable: line };
 }
 
 /** The present card of a reader or the next one, or its problem. */

@@ -2,7 +2,7 @@
 import { peekAt } from '../../core/cards/decode.js';
 import type { Reason } from '../../core/problems/catalogue.js';
 import { faultOf } from '../../core/problems/fault.js';
-import type { Taken } from '../../readers/driver.js';
+import type { ReadResult } from '../../readers/driver.js';
 import { shortHash } from './short-hash.js';
 
 export interface Finding {
@@ -22,7 +22,7 @@ const BLAMELESS: readonly Reason[] = [
   'terminal-locked',
 ];
 
-export function findingOf({ image }: Taken): Finding {
+export function findingOf({ image }: ReadResult): Finding {
   const digest = shortHash(JSON.stringify(image));
   const { card } = peekAt(image);
   if (!card) return { is: 'unclear', digest };

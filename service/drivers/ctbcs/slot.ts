@@ -1,7 +1,7 @@
 import type { CardImage } from '../../core/model/image.js';
 import type { Reader } from '../../core/model/reader.js';
 import { hasReason, ProblemError } from '../../core/problems/fault.js';
-import { type Order, RECORD_GONE, type Taken } from '../../readers/driver.js';
+import { type ReadContext, RECORD_GONE, type ReadResult } from '../../readers/driver.js';
 import { untilAborted } from '../../support/time.js';
 import { ApduSlot } from '../sequences/apdu-slot.js';
 import { type LineCosts, serialCosts } from '../sequences/habits.js';
@@ -54,11 +54,11 @@ export class TerminalSlot extends ApduSlot {
     });
   }
 
-  override read(order: Order): Promise<Taken> {
+  override read(context: ReadContext): Promise<ReadResult> {
     const vouch = (finding: Finding): Promise<void> =>
-      this.owner.inTurn(order.signal, (terminal) => terminal.vouch(this.number, finding));
-    const readOnce = async (): Promise<Taken> => {
-      const taken = await super.read(order).catch(async (error: unknown) => {
+      this.owner.inTurn(context.signal, (terminal) => terminal.vouch(this.number, finding));
+    const readOnce = async (): Promise<ReadResult> => {
+      const taken = await super.read(context).catch(async (error: unknown) => {
         const finding = findingOfFailure(error);
         if (finding) await vouch(finding);
         throw error;
@@ -74,15 +74,15 @@ export class TerminalSlot extends ApduSlot {
     );
   }
 
-  override erase(image: CardImage, stillOffered: () => boolean, order: Order): Promise<void> {
+  override erase(image: CardImage, stillOffered: () => boolean, context: ReadContext): Promise<void> {
     return this.owner.undisturbed(async () => {
       const { cannotErase } = this.owner.link;
       if (cannotErase) throw ProblemError.from(cannotErase);
       await this.owner.inTurn(
-        order.signal,
+        context.signal,
         (terminal) => terminal.prepareErasure?.() ?? Promise.reject(ProblemError.from(RECORD_GONE)),
       );
-      return super.erase(image, stillOffered, order);
+      return super.erase(image, stillOffered, context);
     });
   }
 

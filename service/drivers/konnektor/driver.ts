@@ -165,7 +165,7 @@ export class KonnektorDriver implements Driver, SlotHost {
       const { slot, link } = attached;
       const terminal = terminals.find((one) => one.id === id);
       if (terminal) [slot.name, attached.listedAt] = [terminal.name, look.ms];
-      for (const sight of slot.watch.see(look, terminal?.connected ?? false)) link.report(sight);
+      for (const observation of slot.watch.see(look, terminal?.connected ?? false)) link.report(observation);
       // A Konnektor that is starting may not list it yet.
       if (look.ms - attached.listedAt < this.#timing.bootMs) continue;
       link.detach();

@@ -1,7 +1,7 @@
 import { peekAt } from '../../core/cards/decode.js';
 import type { CardImage } from '../../core/model/image.js';
 import { ProblemError } from '../../core/problems/fault.js';
-import type { Order, Slot, Taken } from '../../readers/driver.js';
+import type { ReadContext, Slot, ReadResult } from '../../readers/driver.js';
 import { untilAborted } from '../../support/time.js';
 import type { ListedCard } from './answers.js';
 import { nonsense, TWO_CARDS } from './faults.js';
@@ -34,7 +34,7 @@ export class TerminalSlot implements Slot {
     this.onDemand = host.onDemand;
   }
 
-  async read({ onlineCheck = false, signal }: Order): Promise<Taken> {
+  async read({ onlineCheck = false, signal }: ReadContext): Promise<ReadResult> {
     const [card, another] = this.watch.held;
     if (!card) throw new ProblemError('no-card');
     if (another) throw ProblemError.from(TWO_CARDS);

@@ -2,7 +2,7 @@
  * What a Konnektor's list of cards shows of one terminal. After a restart or a reconnection, the list leaves out cards
  * that never moved and then has them under new handles. The cards that nobody moves, the fixtures, tell the two apart.
  */
-import type { Sight } from '../../readers/driver.js';
+import type { Observation } from '../../readers/driver.js';
 import { keysOf, type ListedCard } from './answers.js';
 import { NOT_CONNECTED, SETTLING } from './faults.js';
 import { smcbsAmong } from './practice-card.js';
@@ -38,10 +38,10 @@ interface Evidence {
   watched: boolean;
 }
 
-const UNSURE: Sight = { state: 'offline', fault: SETTLING };
-const PRESENT: Sight = { state: 'present' };
-const SWAPPED: Sight = { state: 'swapped' };
-const EMPTY: Sight = { state: 'empty' };
+const UNSURE: Observation = { state: 'offline', fault: SETTLING };
+const PRESENT: Observation = { state: 'present' };
+const SWAPPED: Observation = { state: 'swapped' };
+const EMPTY: Observation = { state: 'empty' };
 
 function fixturesOf(terminalId: string, cards: readonly ListedCard[]): Fixtures {
   const own = cards.filter((card) => card.type === 'SMC-KT' && card.terminalId === terminalId);
@@ -77,7 +77,7 @@ export class TerminalWatch {
   }
 
   /** Gives what to report, in order. */
-  see(look: Look, connected: boolean): Sight[] {
+  see(look: Look, connected: boolean): Observation[] {
     const fixtures = fixturesOf(this.terminalId, look.cards);
     const before = this.#fixtures;
     this.#fixtures = fixtures;
@@ -101,7 +101,7 @@ export class TerminalWatch {
   }
 
   /** UNSURE before PRESENT says that nobody saw how the card got there, so that only a read tells which it is. */
-  #compare(patients: readonly ListedCard[], { disturbed, vouched, watched }: Evidence): Sight[] {
+  #compare(patients: readonly ListedCard[], { disturbed, vouched, watched }: Evidence): Observation[] {
     const [now, ...more] = patients;
     const [last, ...others] = this.#held;
     if (!now) return [EMPTY];

@@ -1,5 +1,5 @@
 import { ProblemError, type Fault } from '../../core/problems/fault.js';
-import type { Sight } from '../../readers/driver.js';
+import type { Observation } from '../../readers/driver.js';
 import { fromHex } from '../../support/bytes.js';
 import { eventCount, holdsCard, type ReaderSight, STATE } from './binding.js';
 
@@ -30,7 +30,7 @@ export class Occupancy {
   }
 
   /** Gives what the new state shows, in its order. */
-  see({ state, atr }: ReaderSight): Sight[] {
+  see({ state, atr }: ReaderSight): Observation[] {
     // A reader that has just been plugged in shows neither bit for a moment.
     if (state & STATE.unavailable || !(state & (STATE.present | STATE.empty))) return [this.lose()];
     const before = this.#state;
@@ -48,7 +48,7 @@ export class Occupancy {
       : [{ state: 'swapped' }];
   }
 
-  lose(fault: Fault = this.unavailable): Sight {
+  lose(fault: Fault = this.unavailable): Observation {
     this.#state = 0;
     this.#fault = fault;
     return { state: 'offline', fault };

@@ -1,6 +1,6 @@
 import type { CardChannel } from '../sequences/channel.js';
 import { hasReason, ProblemError } from '../../core/problems/fault.js';
-import type { Order, Taken } from '../../readers/driver.js';
+import type { ReadContext, ReadResult } from '../../readers/driver.js';
 import { ApduSlot } from '../sequences/apdu-slot.js';
 import { isMemoryCard } from '../sequences/atr.js';
 import { CARD_COSTS, isLongRead } from '../sequences/habits.js';
@@ -54,18 +54,18 @@ export class PcscSlot extends ApduSlot {
   }
 
   /** A retry resets the card, and the first one is made at once. */
-  override async read(order: Order): Promise<Taken> {
+  override async read(context: ReadContext): Promise<ReadResult> {
     for (let retried = false; ; retried = true) {
       const events = eventCount(this.occupancy.state);
       try {
-        if (this.#troubled === events) await this.reset(order.signal);
+        if (this.#troubled === events) await this.reset(context.signal);
         this.#troubled = undefined;
-        return await super.read(order);
+        return await super.read(context);
       } catch (error) {
         const quick = hasReason(error, 'reader-fault', 'egk-unreadable', 'kvk-unreadable');
         if (quick || hasReason(error, 'reader-timeout', 'card-removed')) this.#troubled = events;
         // A request's CAN is tried once.
-        if (!quick || retried || order.can !== undefined) throw error;
+        if (!quick || retried || context.can !== undefined) throw error;
       }
     }
   }

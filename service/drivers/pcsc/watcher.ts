@@ -102,7 +102,7 @@ export class Watcher implements Driver {
     }
     for (const reader of wanted) {
       const { link, occupancy } = this.#attached.get(reader.name) ?? this.#attach(host, reader.name);
-      for (const sight of occupancy.see(reader)) link.report(sight);
+      for (const observation of occupancy.see(reader)) link.report(observation);
     }
   }
 

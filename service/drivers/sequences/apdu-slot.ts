@@ -3,7 +3,7 @@ import { peekAt } from '../../core/cards/decode.js';
 import type { CardImage } from '../../core/model/image.js';
 import type { Reader } from '../../core/model/reader.js';
 import { type Fault, ProblemError } from '../../core/problems/fault.js';
-import type { Order, Slot, Taken } from '../../readers/driver.js';
+import type { ReadContext, Slot, ReadResult } from '../../readers/driver.js';
 import type { CardChannel } from './channel.js';
 import { isLineFailure, LongReadFailed } from './egk-files.js';
 import { eraseIfSame } from './erase.js';
@@ -25,9 +25,9 @@ const DIFFERENT_BYTES: Fault = {
 };
 
 /** What one reading of a card has brought. */
-type Finding = ({ is: 'sound' | 'damaged' } & Taken) | { is: 'refused'; fault: Fault };
+type Finding = ({ is: 'sound' | 'damaged' } & ReadResult) | { is: 'refused'; fault: Fault };
 
-const digestOf = (found: Finding | Taken): string => hash('sha256', JSON.stringify(found));
+const digestOf = (found: Finding | ReadResult): string => hash('sha256', JSON.stringify(found));
 
 /** Joins a driver that speaks APDUs to the sequences, so that the reader layer gets images. */
 export abstract class ApduSlot implements Slot {
@@ -53,28 +53,28 @@ export abstract class ApduSlot implements Slot {
   abstract eject(signal: AbortSignal): Promise<void>;
   abstract reset(signal: AbortSignal): Promise<void>;
 
-  read(order: Order): Promise<Taken> {
-    if (this.kind === 'mobile') return this.#readStored(order);
+  read(context: ReadContext): Promise<ReadResult> {
+    if (this.kind === 'mobile') return this.#readStored(context);
     const habits = (this.#habits ??= new Habits(this.lineCosts));
-    return this.#readInserted(order, habits).catch((error: unknown) => {
+    return this.#readInserted(context, habits).catch((error: unknown) => {
       // A terminal's session ends with its failure, so there the trial goes on in the next read.
       if (!isLineFailure(error)) habits.distrust();
       throw error;
     });
   }
 
-  erase(image: CardImage, stillOffered: () => boolean, order: Order): Promise<void> {
+  erase(image: CardImage, stillOffered: () => boolean, context: ReadContext): Promise<void> {
     return eraseIfSame(
-      (work) => this.access((card) => work(traced(card, order)), order.signal),
+      (work) => this.access((card) => work(traced(card, context)), context.signal),
       image,
       stillOffered,
     );
   }
 
   /** A record that fails its checks can be discarded, so it has to come the same twice in a row. */
-  async #readStored(order: Order): Promise<Taken> {
+  async #readStored(context: ReadContext): Promise<ReadResult> {
     for (let looks = 0; looks < MOST_LOOKS; looks++) {
-      const taken = await this.access((card) => readRecord(traced(card, order)), order.signal);
+      const taken = await this.access((card) => readRecord(traced(card, context)), context.signal);
       const before = this.#recordDigest;
       this.#recordDigest = digestOf(taken);
       if (before === this.#recordDigest || !(taken.damage ?? peekAt(taken.image).fault)) return taken;
@@ -83,8 +83,8 @@ export abstract class ApduSlot implements Slot {
   }
 
   /** Holds nothing against a card that it has not found twice in a row, with a reset in between. */
-  async #readInserted(order: Order, habits: Habits): Promise<Taken> {
-    let finding = await this.#look(order, habits);
+  async #readInserted(context: ReadContext, habits: Habits): Promise<ReadResult> {
+    let finding = await this.#look(context, habits);
     for (let looks = 1; finding.is !== 'sound'; looks++) {
       if (looks === MOST_LOOKS) {
         habits.conclude(false);
@@ -93,8 +93,8 @@ export abstract class ApduSlot implements Slot {
       // A reader may garble every long answer in the same way.
       if (finding.is === 'damaged' && finding.image.type === 'egk') habits.shorten(Infinity, looks > 1);
       const before = finding;
-      await this.reset(order.signal);
-      finding = await this.#look(order, habits);
+      await this.reset(context.signal);
+      finding = await this.#look(context, habits);
       if (digestOf(finding) === digestOf(before)) break;
     }
     habits.conclude(finding.is === 'sound' && finding.image.type === 'egk');
@@ -104,23 +104,23 @@ export abstract class ApduSlot implements Slot {
   }
 
   /** Reads the card, and begins again for as long as a failure leaves smaller pieces to try. */
-  async #look(order: Order, habits: Habits): Promise<Finding> {
+  async #look(context: ReadContext, habits: Habits): Promise<Finding> {
     let failedOn: string | undefined;
-    const read = (card: CardChannel): Promise<Taken> =>
-      takeCard(traced(card, order), habits, { can: order.can }).finally(() => {
+    const read = (card: CardChannel): Promise<ReadResult> =>
+      takeCard(traced(card, context), habits, { can: context.can }).finally(() => {
         // Not every device shows a swap that a reset covers.
         if (failedOn && failedOn !== habits.card) throw new ProblemError('card-removed');
       });
     for (let attempts = 1; ; attempts++) {
       try {
-        const taken = await this.access(read, order.signal);
+        const taken = await this.access(read, context.signal);
         return { is: isSound(taken.image) ? 'sound' : 'damaged', ...taken };
       } catch (error) {
         if (blamesCard(error)) return { is: 'refused', fault: error.fault };
         if (!(error instanceof LongReadFailed) || attempts === MOST_LOOKS) throw error;
       }
       failedOn = habits.card;
-      await this.reset(order.signal);
+      await this.reset(context.signal);
     }
   }
 }

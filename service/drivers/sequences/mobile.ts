@@ -7,7 +7,7 @@ import type { CardImage } from '../../core/model/image.js';
 import type { Reason } from '../../core/problems/catalogue.js';
 import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import { refusal } from '../../core/problems/status-words.js';
-import type { Taken } from '../../readers/driver.js';
+import type { ReadResult } from '../../readers/driver.js';
 import { fromHex, toHex } from '../../support/bytes.js';
 import type { CardChannel } from './channel.js';
 import { send, succeeded } from './exchange.js';
@@ -42,7 +42,7 @@ async function selectRecord(channel: CardChannel): Promise<{ type: CardImage['ty
   return { type: 'kvk', ...(!isDone(status) && { damage: damageOf('kvk', SELECT_KVK, status) }) };
 }
 
-async function readEgkRecord(channel: CardChannel): Promise<Taken> {
+async function readEgkRecord(channel: CardChannel): Promise<ReadResult> {
   let damage: Fault | undefined;
   let pieced = false;
   const read = async (file: 'EF.StatusVD' | 'EF.PD' | 'EF.VD'): Promise<string> => {
@@ -75,13 +75,13 @@ async function readEgkRecord(channel: CardChannel): Promise<Taken> {
   return { image };
 }
 
-async function readKvkRecord(channel: CardChannel): Promise<Taken> {
+async function readKvkRecord(channel: CardChannel): Promise<ReadResult> {
   const response = await readRecordFile(channel, 'KVK');
   const image: CardImage = { ...applicationImage(response.data), mobile: true };
   return succeeded(response) ? { image } : { image, damage: damageOf('kvk', 'READ KVK', response.status) };
 }
 
-export async function readRecord(channel: CardChannel): Promise<Taken> {
+export async function readRecord(channel: CardChannel): Promise<ReadResult> {
   const { type, damage } = await selectRecord(channel);
   if (!damage) return type === 'egk' ? readEgkRecord(channel) : readKvkRecord(channel);
   const nothing = type === 'egk' ? { type, files: { 'EF.PD': '', 'EF.VD': '' } } : { type, template: '' };

@@ -1,5 +1,5 @@
 import { hasReason } from '../../core/problems/fault.js';
-import type { Taken, Wishes } from '../../readers/driver.js';
+import type { ReadResult, ReadOptions } from '../../readers/driver.js';
 import { isMemoryCard } from './atr.js';
 import type { CardChannel } from './channel.js';
 import { readEgkWith } from './contactless/read.js';
@@ -7,7 +7,11 @@ import type { Habits } from './habits.js';
 import { readKvk } from './kvk.js';
 
 /** A terminal that answered 6201 has not told the type, so the applications have to (eGK guide 3.3.2). */
-async function takeEitherCard(channel: CardChannel, habits: Habits, { can }: Wishes): Promise<Taken> {
+async function takeEitherCard(
+  channel: CardChannel,
+  habits: Habits,
+  { can }: ReadOptions,
+): Promise<ReadResult> {
   try {
     return await readEgkWith(channel, habits, can);
   } catch (error) {
@@ -26,7 +30,11 @@ async function takeEitherCard(channel: CardChannel, habits: Habits, { can }: Wis
 }
 
 /** Takes the image of the card in a stationary reader. It never writes to a card. */
-export async function takeCard(channel: CardChannel, habits: Habits, wishes: Wishes): Promise<Taken> {
+export async function takeCard(
+  channel: CardChannel,
+  habits: Habits,
+  wishes: ReadOptions,
+): Promise<ReadResult> {
   const { activation } = channel;
   if (activation.by === 'terminal' && activation.technology === 'unknown')
     return takeEitherCard(channel, habits, wishes);

@@ -1,7 +1,7 @@
 import type { TraceEntry } from '../../core/model/reader.js';
 import { faultOf } from '../../core/problems/fault.js';
 import { STATUS_WORD_MEANINGS } from '../../core/problems/status-words.js';
-import type { Order } from '../../readers/driver.js';
+import type { ReadContext } from '../../readers/driver.js';
 import { hexNumber, toHex, uint16At } from '../../support/bytes.js';
 import type { CardChannel } from './channel.js';
 
@@ -15,13 +15,13 @@ function statusWordOf(answer: Uint8Array): string | undefined {
 }
 
 /** The same channel, with each command's header, lengths and status word noted. */
-export function traced(channel: CardChannel, order: Pick<Order, 'note'>): CardChannel {
+export function traced(channel: CardChannel, context: Pick<ReadContext, 'note'>): CardChannel {
   const transmit = async (command: Uint8Array): Promise<Uint8Array> => {
     const start = performance.now();
     const note = (result: Partial<TraceEntry>): void => {
       const header = toHex(command.subarray(0, 4)).toUpperCase();
       const ms = Math.round(performance.now() - start);
-      order.note({ at: new Date().toISOString(), header, sent: command.length, ms, ...result });
+      context.note({ at: new Date().toISOString(), header, sent: command.length, ms, ...result });
     };
     try {
       const answer = await channel.transmit(command);

@@ -1,6 +1,6 @@
 import type { CardChannel } from '../sequences/channel.js';
 import { ProblemError } from '../../core/problems/fault.js';
-import type { Driver, DriverHost, Sight, SlotLink } from '../../readers/driver.js';
+import type { Driver, DriverHost, Observation, SlotLink } from '../../readers/driver.js';
 import { ApduSlot } from '../sequences/apdu-slot.js';
 import { untilAborted } from '../../support/time.js';
 import type { VirtualCard } from './card.js';
@@ -41,7 +41,7 @@ export class SimulatedReader extends ApduSlot implements Driver {
   }
 
   wake(): void {
-    const offline: Sight = { state: 'offline', fault: { reason: 'reader-unavailable' } };
+    const offline: Observation = { state: 'offline', fault: { reason: 'reader-unavailable' } };
     this.#link?.report(this.#plugged ? { state: this.#inserted ? 'present' : 'empty' } : offline);
   }
 

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { readBinaryByShortId, WILDCARD_SHORT } from '../../../core/iso7816/apdu.js';
 import { hasReason, ProblemError } from '../../../core/problems/fault.js';
-import type { Taken } from '../../../readers/driver.js';
+import type { ReadResult } from '../../../readers/driver.js';
 import { toHex } from '../../../support/bytes.js';
 import type { CardChannel } from '../channel.js';
 import { readEgk, requireChoosyCard } from '../egk.js';
@@ -40,8 +40,8 @@ async function offersPace(channel: CardChannel): Promise<boolean> {
 }
 
 /** The reader layer brings a CAN only to a card that has just asked for one, so then PACE comes first. */
-export async function readEgkWith(channel: CardChannel, habits: Habits, can?: string): Promise<Taken> {
-  const secured = async (): Promise<Taken | undefined> => {
+export async function readEgkWith(channel: CardChannel, habits: Habits, can?: string): Promise<ReadResult> {
+  const secured = async (): Promise<ReadResult | undefined> => {
     if (can === undefined) return undefined;
     const { readSecurely } = await import('./secure-read.js');
     const image = await readSecurely(channel, habits, can);
