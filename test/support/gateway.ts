@@ -10,7 +10,10 @@ import { startGateway as start } from '../../service/app/gateway.js';
 import { defaultConfig } from '../../service/config/load.js';
 import { SILENT } from '../../service/support/log.js';
 
-export const MAIN = path.join(import.meta.dirname, '../../dist/service/cli/main.js');
+/** Today's built command line, unless EGK_TEST_MAIN names another, such as a release's. */
+export const MAIN = path.resolve(
+  process.env.EGK_TEST_MAIN || path.join(import.meta.dirname, '../../dist/service/cli/main.js'),
+);
 
 const PATIENCE_MS = 30_000;
 
@@ -101,7 +104,7 @@ export function cleanEnvironment(folder, env = {}) {
 }
 
 /** The built `egk-gateway serve`, on a free port unless `args` name one. `stop()` gives its exit code. */
-export async function spawnGateway(args = [], { env = {}, nodeArgs = [] } = {}) {
+export async function spawnGateway(args = [], { env = {}, nodeArgs = [], main = MAIN } = {}) {
   const folder = scratchFolder();
   const environment = cleanEnvironment(folder, {
     EGK_GATEWAY_PORT: '0',
@@ -109,7 +112,7 @@ export async function spawnGateway(args = [], { env = {}, nodeArgs = [] } = {}) 
     EGK_GATEWAY_TOKEN: 'token-of-the-tests',
     ...env,
   });
-  const child = spawn(process.execPath, [...nodeArgs, MAIN, 'serve', ...args], { env: environment });
+  const child = spawn(process.execPath, [...nodeArgs, main, 'serve', ...args], { env: environment });
   const exited = once(child, 'close');
   let output = '';
   const url = await new Promise((resolve, reject) => {
@@ -138,9 +141,9 @@ export async function spawnGateway(args = [], { env = {}, nodeArgs = [] } = {}) 
 }
 
 /** Runs the built command line to its end. */
-export async function runCli(args, { env = {}, input = '', ...options } = {}) {
+export async function runCli(args, { env = {}, input = '', main = MAIN, ...options } = {}) {
   const folder = scratchFolder();
-  const child = spawn(process.execPath, [MAIN, ...args], { env: cleanEnvironment(folder, env), ...options });
+  const child = spawn(process.execPath, [main, ...args], { env: cleanEnvironment(folder, env), ...options });
   child.stdin.on('error', () => undefined).end(input);
   const [bytes, stderr, [code]] = await Promise.all([
     buffer(child.stdout),

@@ -3,12 +3,13 @@
  * dist/ must have been built.
  */
 import { existsSync } from 'node:fs';
-import { cp, mkdir, readdir, rm, symlink, writeFile } from 'node:fs/promises';
+import { cp, mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { inProject, inScratchFolder, run } from '../../deploy/packaging/workspace.js';
+import { RELEASES } from '../release/released.js';
 import { PREPARED, RELEASED, REPOSITORY, TARBALL, WINE32 } from './install-files.js';
+import { buildCommit } from './releases.js';
 
-const RELEASE_COMMIT = '3e8e470';
 const CACHE_ONLY = ['--ignore-scripts', '--prefer-offline', '--no-audit'];
 
 async function packTarball() {
@@ -45,20 +46,17 @@ async function fillNpmCache() {
   });
 }
 
-/** Runs the release's own build of its zip, with the slow part cut out: the test adds today's Node and libraries. */
+/** Runs the first release's own build of its zip, with the slow part cut out: the test adds today's Node and libraries. */
 async function buildRelease() {
   if (existsSync(RELEASED)) return;
   await inScratchFolder(async (folder) => {
-    await run('git', ['archive', '--output', path.join(folder, 'source.tar'), RELEASE_COMMIT], inProject());
-    await run('tar', ['-xf', 'source.tar'], folder);
-    await symlink(inProject('node_modules'), path.join(folder, 'node_modules'));
+    await buildCommit(RELEASES[0].commit, folder);
     await writeFile(
       path.join(folder, 'deploy/packaging/runtimes.ts'),
       'export function copyFromRuntime() {}',
     );
     await run('sed', ['-i', '/await addDependencies\\|-empty/d', 'deploy/packaging/application.ts'], folder);
-    for (const script of ['deploy/build.ts', 'deploy/windows/build.ts'])
-      await run('npx', ['tsx', script], folder);
+    await run('npx', ['tsx', 'deploy/windows/build.ts'], folder);
     await run('sh', ['-ec', 'unzip -q out/*.zip; mv egk-gateway-*-windows-x64 "$0"', RELEASED], folder);
   });
 }
