@@ -7,6 +7,9 @@ import typescript from 'typescript-eslint';
 
 const BASE = ['core/model', 'core/problems', 'support'];
 
+/** The published client by its portable entry, which does not load `ws`. */
+const CLIENT = '../clients/typescript/index';
+
 /** What each folder of service/ may import besides itself. The first row that fits a file counts. */
 const MAY_IMPORT = {
   support: [],
@@ -25,10 +28,10 @@ const MAY_IMPORT = {
   'drivers/ctapi': [...BASE, 'core/iso7816', 'readers/driver', 'drivers/ctbcs'],
   config: BASE,
   printing: ['core', 'support', 'readers'],
-  console: ['../clients/typescript'],
+  console: [CLIENT],
   api: ['core', 'support', 'readers', 'printing', 'config', 'drivers/simulator'],
-  app: ['core', 'support', 'readers', 'printing', 'config', 'drivers', 'api'],
-  cli: ['core', 'support', 'config', 'api/access', 'app'],
+  app: ['core', 'support', 'readers', 'printing', 'config', 'drivers', 'api', CLIENT],
+  cli: ['core', 'support', 'config', 'api/access', 'app', CLIENT],
 };
 
 const SERVICE = path.join(import.meta.dirname, 'service');

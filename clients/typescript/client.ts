@@ -1,6 +1,6 @@
-import { Connection } from './connection.js';
+import { Connection, type Reply } from './connection.js';
 import { hasReason } from './errors.js';
-import type { CallOptions, ClientOptions, Method, Rendered } from './options.js';
+import type { CallOptions, ClientOptions, Method, Rendered, RenderedCard } from './options.js';
 import { pair, type PairOptions } from './pairing.js';
 import { type MobileRecord, records } from './records.js';
 import { subscribe, type SubscribeOptions, type Subscription } from './subscription.js';
@@ -25,6 +25,17 @@ const MAX_AGE_SECONDS = 120;
 
 const cardPath = (id: string): string => `/v1/cards/${encodeURIComponent(id)}`;
 const readerPath = (id: string): string => `/v1/readers/${encodeURIComponent(id)}`;
+
+const rendered = ({ bytes, header }: Reply): Rendered => ({
+  bytes,
+  contentType: header('content-type') ?? '',
+});
+
+const renderedCard = (reply: Reply, cardId: string): RenderedCard => ({
+  ...rendered(reply),
+  cardId,
+  warnings: reply.header('card-warnings')?.match(/[^,\s]+/g) ?? [],
+});
 
 export class GatewayClient {
   readonly #connection: Connection;
@@ -65,6 +76,21 @@ export class GatewayClient {
     return ask(left);
   }
 
+  /** The present or next card in another format, by one request. Node's fetch lets that wait five minutes at most. */
+  async readAs(
+    format: FormatName,
+    { parameters, signal, ...body }: ReadRequest & { parameters?: FormatParameters } & Abortable = {},
+  ): Promise<RenderedCard> {
+    const reply = await this.#connection.send('POST', '/v1/read', {
+      query: { ...parameters, format },
+      body,
+      signal,
+    });
+    const cardId = reply.header('card-id');
+    if (!cardId) throw this.#connection.error('other-program');
+    return renderedCard(reply, cardId);
+  }
+
   /** Events about readers and cards, across restarts of the service. */
   subscribe(options: SubscribeOptions): Subscription {
     return subscribe(this.#connection, options);
@@ -86,9 +112,14 @@ export class GatewayClient {
   }
 
   /** The same in another format. */
-  render(id: string, format: FormatName, options: FormatParameters & Abortable = {}): Promise<Rendered> {
+  async render(
+    id: string,
+    format: FormatName,
+    options: FormatParameters & Abortable = {},
+  ): Promise<RenderedCard> {
     const { signal, ...parameters } = options;
-    return this.#connection.send('GET', cardPath(id), { query: { ...parameters, format }, signal });
+    const query = { ...parameters, format };
+    return renderedCard(await this.#connection.send('GET', cardPath(id), { query, signal }), id);
   }
 
   /** Sends the form header to the service's printer. */
@@ -125,6 +156,11 @@ export class GatewayClient {
 
   status(options?: Abortable): Promise<Status> {
     return this.call('GET', '/v1/status', options);
+  }
+
+  /** Any route that answers a GET with a file. */
+  async download(path: string, options?: Omit<CallOptions, 'body'>): Promise<Rendered> {
+    return rendered(await this.#connection.send('GET', path, options));
   }
 
   /** Any route that answers with JSON or with nothing. */

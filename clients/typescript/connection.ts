@@ -1,6 +1,14 @@
 import { browserLanguage, findBlocker, mayBeAsking, watchPolicy } from './browser.js';
 import { type GatewayError, hasReason, type Obstacle, obstacleError, problemError } from './errors.js';
-import type { CallOptions, ClientOptions, Method, Rendered } from './options.js';
+import { fetchTransport } from './fetch.js';
+import type {
+  CallOptions,
+  ClientOptions,
+  Method,
+  Transport,
+  TransportRequest,
+  TransportResponse,
+} from './options.js';
 import { defaultStorage, type TokenStorage } from './storage.js';
 import type { Language, Problem } from './types.js';
 
@@ -15,9 +23,26 @@ function parseJson(bytes: Uint8Array): unknown {
   }
 }
 
-function encodeBody(body: CallOptions['body']): BodyInit | undefined {
+function encodeBody(body: CallOptions['body']): TransportRequest['body'] {
   const isRaw = typeof body !== 'object' || ArrayBuffer.isView(body) || body instanceof ArrayBuffer;
-  return isRaw || body instanceof Blob ? (body as BodyInit | undefined) : JSON.stringify(body);
+  return isRaw || body instanceof Blob ? body : JSON.stringify(body);
+}
+
+/** An answer that has arrived whole. */
+export interface Reply extends Omit<TransportResponse, 'body'> {
+  bytes: Uint8Array;
+}
+
+async function receive(response: TransportResponse): Promise<Reply> {
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of response.body) chunks.push(chunk);
+  const bytes = new Uint8Array(chunks.reduce((sum, { length }) => sum + length, 0));
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return { status: response.status, header: (name) => response.header(name), bytes };
 }
 
 /** Sends requests with the token, and finds out why one failed. */
@@ -56,49 +81,48 @@ export class Connection {
     return address;
   }
 
-  error(obstacle: Obstacle): GatewayError {
-    return obstacleError(obstacle, this.language);
+  error(obstacle: Obstacle, cause?: unknown): GatewayError {
+    return obstacleError(obstacle, this.language, cause);
   }
 
-  async send(method: Method, path: string, { query, body, signal }: CallOptions = {}): Promise<Rendered> {
+  async send(method: Method, path: string, { query, body, signal }: CallOptions = {}): Promise<Reply> {
     const { token } = this;
     // A header cannot carry it, and the error that says so would quote it.
     if (token && !/^[!-~]+$/.test(token)) throw this.#refusal('not-paired', token);
-    const request: RequestInit = {
+    const request: TransportRequest = {
       method,
       headers: { ...this.#headers(), ...(token && { authorization: `Bearer ${token}` }) },
       body: encodeBody(body),
-      redirect: 'error',
       signal,
     };
-    let response: Response;
-    let bytes: Uint8Array;
+    let reply: Reply;
     try {
-      response = await fetch(this.address(path, query), request);
-      bytes = new Uint8Array(await response.arrayBuffer());
-    } catch {
+      reply = await receive(await this.#transport({ redirect: 'error' })(this.address(path, query), request));
+    } catch (cause) {
       signal?.throwIfAborted();
+      // Only a browser's fetch hides why it failed.
+      if (this.options.transport) throw this.error('not-running', cause);
       const obstacle = await this.#diagnose();
       signal?.throwIfAborted();
       throw this.#refusal(obstacle, token);
     }
     this.#reached = true;
-    if (response.ok) return { bytes, contentType: response.headers.get('content-type') ?? '' };
+    if (reply.status < 300) return reply;
 
-    const problem = parseJson(bytes) as Problem | undefined;
+    const problem = parseJson(reply.bytes) as Problem | undefined;
     if (typeof problem?.reason !== 'string') throw this.error('other-program');
     // Outside a browser, the refusal of an unknown origin can be read. /health gives it too.
     const unknownOrigin = problem.reason === 'forbidden' && (await this.#probe('cors')) === 403;
-    if (problem.reason === 'unauthorized' || unknownOrigin) throw this.#refusal('not-paired', token);
-    if (problem.reason === 'service-unavailable') throw this.error('not-running');
-    throw problemError(problem);
+    const refused = problemError(problem);
+    if (problem.reason === 'unauthorized' || unknownOrigin) throw this.#refusal('not-paired', token, refused);
+    throw problem.reason === 'service-unavailable' ? this.error('not-running', refused) : refused;
   }
 
   /** Gives undefined for an answer without content. */
   async json<Answer>(method: Method, path: string, options?: CallOptions): Promise<Answer> {
-    const { bytes } = await this.send(method, path, options);
+    const { status, bytes } = await this.send(method, path, options);
     const answer = parseJson(bytes);
-    if (answer === undefined && bytes.length > 0) throw this.error('other-program');
+    if (answer === undefined && status !== 204) throw this.error('other-program');
     return answer as Answer;
   }
 
@@ -118,25 +142,29 @@ export class Connection {
     return !this.#reached && (await mayBeAsking(this.url)) ? 'asking' : 'not-running';
   }
 
+  #transport(fetchSettings: RequestInit): Transport {
+    return this.options.transport ?? fetchTransport(fetchSettings);
+  }
+
   #headers(): Record<string, string> {
     const { origin } = this.options;
     return { 'accept-language': this.language, ...(origin && { origin }) };
   }
 
-  #refusal(obstacle: Obstacle, token: string | undefined): GatewayError {
+  #refusal(obstacle: Obstacle, token: string | undefined, cause?: unknown): GatewayError {
     if (obstacle === 'not-paired' && this.#storage.getItem(this.#key) === token)
       this.#storage.removeItem(this.#key);
-    return this.error(obstacle);
+    return this.error(obstacle, cause);
   }
 
   /** The status of /health, which is 0 without CORS. */
   async #probe(mode: RequestMode): Promise<number | 'refused' | 'silent'> {
     const signal = AbortSignal.timeout(PROBE_MS);
     try {
-      const response = await fetch(this.address('/health'), { mode, headers: this.#headers(), signal });
-      await response.arrayBuffer();
+      const request: TransportRequest = { method: 'GET', headers: this.#headers(), signal };
+      const { status } = await receive(await this.#transport({ mode })(this.address('/health'), request));
       this.#reached = true;
-      return response.status;
+      return status;
     } catch {
       // The signal is asked, because WebKit does not reject with its reason.
       return signal.aborted ? 'silent' : 'refused';

@@ -20,9 +20,14 @@ export class GatewayError extends Error {
   constructor(
     kind: ErrorKind,
     message: string,
-    { remedy, problem, blocker }: { remedy: string; problem?: Problem; blocker?: Blocker },
+    {
+      remedy,
+      problem,
+      blocker,
+      cause,
+    }: { remedy: string; problem?: Problem; blocker?: Blocker; cause?: unknown },
   ) {
-    super(message);
+    super(message, cause === undefined ? undefined : { cause });
     this.kind = kind;
     this.reason = problem?.reason ?? kind;
     this.remedy = remedy;
@@ -110,11 +115,12 @@ const WORDING: Record<Obstacle, Record<Language, Wording>> = {
   },
 };
 
-export function obstacleError(obstacle: Obstacle, language: Language): GatewayError {
+/** `cause` is the transport's error, or the error for the problem that the service answered with. */
+export function obstacleError(obstacle: Obstacle, language: Language, cause?: unknown): GatewayError {
   const [message, remedy] = WORDING[obstacle][language];
-  if (obstacle === 'not-paired') return new GatewayError(obstacle, message, { remedy });
+  if (obstacle === 'not-paired') return new GatewayError(obstacle, message, { remedy, cause });
   if (obstacle === 'not-running' || obstacle === 'interrupted' || obstacle === 'other-program')
-    return new GatewayError('not-running', message, { remedy });
+    return new GatewayError('not-running', message, { remedy, cause });
   const blocker = obstacle === 'asking' ? 'permission' : obstacle;
   return new GatewayError('blocked-by-browser', message, { remedy, blocker });
 }

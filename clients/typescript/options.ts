@@ -7,6 +7,24 @@ export type WebSocketClass = new (
   ...rest: never[]
 ) => { send(data: string): void; close(): void };
 
+export interface TransportRequest extends Abortable {
+  method: Method;
+  headers: Record<string, string>;
+  /** Text, unless the caller gave bytes. */
+  body?: string | ArrayBuffer | ArrayBufferView | Blob;
+}
+
+export interface TransportResponse {
+  status: number;
+  /** The name is given in lower case. */
+  header(name: string): string | null | undefined;
+  /** The chunks as they arrive. It throws if the answer breaks off. */
+  body: AsyncIterable<Uint8Array>;
+}
+
+/** Sends one request, and resolves when the headers of the answer are there. It must not follow a redirect. */
+export type Transport = (url: URL, request: TransportRequest) => Promise<TransportResponse>;
+
 export interface ClientOptions {
   /** http://127.0.0.1:23021 by default. */
   url?: string | URL;
@@ -20,6 +38,8 @@ export interface ClientOptions {
   origin?: string;
   /** For `subscribe`, where there is no global one. In Node it is that of the package ws. */
   WebSocket?: WebSocketClass;
+  /** Sends the requests in place of fetch. A failure is then `not-running`, with the transport's error as its `cause`. */
+  transport?: Transport;
 }
 
 export interface CallOptions extends Abortable {
@@ -34,4 +54,10 @@ export interface Rendered {
   bytes: Uint8Array;
   /** Names the character set of a text. */
   contentType: string;
+}
+
+export interface RenderedCard extends Rendered {
+  cardId: string;
+  /** The codes of the card's warnings, and of the format's own, such as `value-cut`. */
+  warnings: string[];
 }

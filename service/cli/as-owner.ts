@@ -1,23 +1,14 @@
 /** What the commands that administer the running service have in common. They are for people, so a refusal is one line. */
+import type { GatewayClient } from '../../clients/typescript/index.js';
 import { findOwnerToken } from '../api/access/tokens.js';
-import { callService, jsonOf, type Reply } from '../app/service-client.js';
+import { localClient, problemOf } from '../app/local-service.js';
 import type { Config } from '../config/config.js';
-import type { Problem } from '../core/model/problem.js';
-import { ProblemError, toProblem } from '../core/problems/fault.js';
 import { EXIT, type Invocation, type Run } from './command.js';
 
 export class Refusal extends Error {}
 
-export async function callAsOwner(
-  config: Config,
-  method: string,
-  path: string,
-  body?: object,
-): Promise<Reply> {
-  const reply = await callService(config, path, { method, body, token: findOwnerToken(config) });
-  if (reply.ok) return reply;
-  throw new Refusal(jsonOf<Problem>(reply).detail);
-}
+export const asOwner = (config: Config): GatewayClient =>
+  localClient(config, { token: findOwnerToken(config) });
 
 export function tellingRefusals(act: (invocation: Invocation) => Promise<void>): Run {
   return async (invocation) => {
@@ -25,9 +16,8 @@ export function tellingRefusals(act: (invocation: Invocation) => Promise<void>):
       await act(invocation);
       return EXIT.done;
     } catch (error) {
-      if (!(error instanceof Refusal || error instanceof ProblemError)) throw error;
       console.error(
-        `egk-gateway: ${error instanceof ProblemError ? toProblem(error.fault, 'en').detail : error.message}`,
+        `egk-gateway: ${error instanceof Refusal ? error.message : problemOf(error, 'en').detail}`,
       );
       return EXIT.problem;
     }

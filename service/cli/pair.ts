@@ -1,9 +1,8 @@
 import { createInterface } from 'node:readline/promises';
-import { jsonOf, type Reply } from '../app/service-client.js';
-import type { Config } from '../config/config.js';
+import type { GatewayClient } from '../../clients/typescript/index.js';
 import type { Pairing } from '../core/model/pairing.js';
 import { SetupError } from '../support/setup-error.js';
-import { callAsOwner, Refusal, tellingRefusals } from './as-owner.js';
+import { asOwner, Refusal, tellingRefusals } from './as-owner.js';
 import type { Invocation, Run } from './command.js';
 import { printJson } from './output.js';
 
@@ -12,9 +11,6 @@ interface Listing {
   unsaved?: Pairing[];
 }
 
-const call = (config: Config, method: string, path: string, body?: object): Promise<Reply> =>
-  callAsOwner(config, method, `/v1/pairings${path}`, body);
-
 function describe({ state, code, origin, name, mayErase, wantsErase, id }: Pairing): string {
   const who = name ? `${origin} (calls itself "${name}")` : origin;
   if (state === 'pending')
@@ -22,16 +18,16 @@ function describe({ state, code, origin, name, mayErase, wantsErase, id }: Pairi
   return `${state === 'paired' ? 'Paired' : 'Approved'}  ${who}${mayErase ? ', may erase mobile records' : ''}  [${id}]`;
 }
 
-async function approve(config: Config, { id }: Pairing, mayErase: boolean): Promise<void> {
-  console.log(describe(jsonOf<Pairing>(await call(config, 'POST', `/${id}/approve`, { mayErase }))));
+async function approve(client: GatewayClient, { id }: Pairing, mayErase: boolean): Promise<void> {
+  console.log(describe(await client.call('POST', `/v1/pairings/${id}/approve`, { body: { mayErase } })));
 }
 
-async function remove(config: Config, { id, origin, state }: Pairing): Promise<void> {
-  await call(config, 'DELETE', `/${id}`);
+async function remove(client: GatewayClient, { id, origin, state }: Pairing): Promise<void> {
+  await client.call('DELETE', `/v1/pairings/${id}`);
   console.log(`${state === 'paired' ? 'Revoked' : 'Declined'}  ${origin}`);
 }
 
-async function askAbout(config: Config, requests: readonly Pairing[]): Promise<void> {
+async function askAbout(client: GatewayClient, requests: readonly Pairing[]): Promise<void> {
   const terminal = createInterface({ input: process.stdin, output: process.stdout });
   const agrees = async (question: string): Promise<boolean> =>
     /^\s*[yj]/i.test(await terminal.question(`${question} [y/N] `));
@@ -39,10 +35,10 @@ async function askAbout(config: Config, requests: readonly Pairing[]): Promise<v
     for (const request of requests) {
       console.log(describe(request));
       if (!(await agrees('Does the page show this code, and may it read cards?')))
-        await remove(config, request);
+        await remove(client, request);
       else
         await approve(
-          config,
+          client,
           request,
           request.wantsErase === true && (await agrees('May it also erase mobile records?')),
         );
@@ -69,14 +65,14 @@ async function act({ flags, operands: [action, target], loadConfig }: Invocation
       'pair takes list, approve CODE or revoke CODE|ID|ORIGIN; see "egk-gateway pair --help"',
     );
   }
-  const config = await loadConfig();
-  const listing = jsonOf<Listing>(await call(config, 'GET', ''));
+  const client = asOwner(await loadConfig());
+  const listing = await client.call<Listing>('GET', '/v1/pairings');
   const { pairings, unsaved = [] } = listing;
   if (!needsTarget) {
     const pending = pairings.filter(({ state }) => state === 'pending');
     if (flags.json) return printJson(listing);
     return action === undefined && process.stdin.isTTY && pending.length > 0
-      ? askAbout(config, pending)
+      ? askAbout(client, pending)
       : list(listing);
   }
 
@@ -91,7 +87,7 @@ async function act({ flags, operands: [action, target], loadConfig }: Invocation
   // All at once, so that a revocation which cannot be saved does not keep the others of that origin from being made.
   await Promise.all(
     named.map((pairing) =>
-      action === 'approve' ? approve(config, pairing, mayErase) : remove(config, pairing),
+      action === 'approve' ? approve(client, pairing, mayErase) : remove(client, pairing),
     ),
   );
 }

@@ -1,17 +1,20 @@
 import { accessSync, constants, rmSync } from 'node:fs';
 import path from 'node:path';
+import type { ReadRequest, RenderedCard } from '../../clients/typescript/index.js';
+import { problemOf, refusalOf } from '../app/local-service.js';
 import type { Flags } from '../config/load.js';
 import type { Language } from '../core/model/options.js';
 import { cannot, SetupError } from '../support/setup-error.js';
 import { askForCan, MALFORMED_CAN } from './can.js';
-import { CardClient, maxAgeFlag, type ReadRequest, Refused } from './card-client.js';
 import { dueAt, type FileRules, fileRules, notCollected, statOf, writeCardFile } from './card-file.js';
+import { type Connect, connectTo, maxAgeFlag, readFlags } from './card-flags.js';
 import { EXIT, type Run } from './command.js';
-import { checkedFlag } from './format-flags.js';
-import { languageFlag, printProblem, printWarnings, tell } from './output.js';
+import { checkedFlag, formatFlags } from './format-flags.js';
+import { bodyToPrint, languageFlag, printProblem, printWarnings, tell } from './output.js';
 
 async function requestOf(flags: Flags): Promise<ReadRequest> {
   const request = {
+    ...readFlags(flags),
     waitSeconds: (checkedFlag(flags, 'wait', { type: 'number', maximum: 600 }) as number | undefined) ?? 60,
     after: flags.after as string | undefined,
     maxAgeSeconds: maxAgeFlag(flags),
@@ -23,24 +26,34 @@ async function requestOf(flags: Flags): Promise<ReadRequest> {
 }
 
 /** A person at a terminal is asked for a contactless card's CAN until it fits, or they enter none. */
-async function askingForCan<T>(
-  read: (request: ReadRequest) => Promise<T>,
+async function askingForCan(
+  read: (request: ReadRequest) => Promise<RenderedCard>,
   request: ReadRequest,
   language: Language,
-): Promise<T> {
+): Promise<RenderedCard> {
   try {
     return await read(request);
   } catch (error) {
-    const needsCan = error instanceof Refused && ['can-required', 'can-wrong'].includes(error.problem.reason);
+    const problem = refusalOf(error);
+    const needsCan = problem?.reason === 'can-required' || problem?.reason === 'can-wrong';
     if (!needsCan || !process.stdin.isTTY) throw error;
     const asked = performance.now();
-    tell(`${error.problem.title}.`);
+    tell(`${problem.title}.`);
     const can = await askForCan(language);
     if (can === undefined) throw error;
     // The time spent typing does not make the card a forgotten one.
     const maxAgeSeconds = request.maxAgeSeconds && request.maxAgeSeconds + (performance.now() - asked) / 1000;
     return askingForCan(read, { ...request, can, maxAgeSeconds }, language);
   }
+}
+
+async function readCard(connect: Connect, flags: Flags): Promise<RenderedCard> {
+  const { format, parameters } = formatFlags(flags);
+  return askingForCan(
+    (request) => connect(request.waitSeconds).readAs(format, { ...request, parameters }),
+    await requestOf(flags),
+    languageFlag(flags),
+  );
 }
 
 /** Before a card is asked for: the folder takes a file, and the name is free or held by an overdue file of ours. */
@@ -57,40 +70,34 @@ function makeRoom(file: string, rules: FileRules): void {
   throw notCollected(file);
 }
 
-async function toFile(client: CardClient, flags: Flags): Promise<void> {
+async function toFile(connect: Connect, flags: Flags): Promise<void> {
   const file = checkedFlag(flags, 'out', { type: 'string' }) as string;
   const rules = fileRules(flags);
   makeRoom(file, rules);
-  const card = await askingForCan(
-    (request) => client.readCard(request),
-    await requestOf(flags),
-    languageFlag(flags),
-  );
-  const { body, warnings } = await client.formatted(card.id);
-  writeCardFile([file], body, { mode: rules.mode, expires: !card.mobile && rules.keepSeconds > 0 });
-  tell(`Card-Id: ${card.id}`);
+  const { cardId, bytes, contentType, warnings } = await readCard(connect, flags);
+  const { mobile } = await connect().card(cardId);
+  writeCardFile([file], bodyToPrint(bytes, contentType), {
+    mode: rules.mode,
+    expires: !mobile && rules.keepSeconds > 0,
+  });
+  tell(`Card-Id: ${cardId}`);
   printWarnings(flags, warnings);
 }
 
-async function toOutput(client: CardClient, flags: Flags): Promise<void> {
+async function toOutput(connect: Connect, flags: Flags): Promise<void> {
   const needsOut = ['mode', 'keep'].find((flag) => flag in flags);
   if (needsOut) throw new SetupError(`--${needsOut} needs --out`);
-  const { body, warnings } = await askingForCan(
-    (request) => client.read(request),
-    await requestOf(flags),
-    languageFlag(flags),
-  );
-  process.stdout.write(body);
+  const { bytes, contentType, warnings } = await readCard(connect, flags);
+  process.stdout.write(bodyToPrint(bytes, contentType));
   printWarnings(flags, warnings);
 }
 
 export const read: Run = async ({ flags, loadConfig }) => {
-  const client = new CardClient(await loadConfig(), flags);
+  const connect = connectTo(await loadConfig(), flags);
   try {
-    await (flags.out === undefined ? toOutput : toFile)(client, flags);
+    await (flags.out === undefined ? toOutput : toFile)(connect, flags);
     return EXIT.done;
   } catch (error) {
-    if (error instanceof Refused) return printProblem(error.problem);
-    throw error;
+    return printProblem(problemOf(error, languageFlag(flags)));
   }
 };

@@ -1,11 +1,11 @@
-import { jsonOf, requireOwnerToken } from '../app/service-client.js';
+import { hasReason } from '../../clients/typescript/index.js';
+import { requireOwnerToken } from '../api/access/tokens.js';
 import { codeLink, consoleLink, serviceUrl } from '../config/address.js';
 import type { Config } from '../config/config.js';
 import type { Program, ProgramToken } from '../core/model/program.js';
-import { hasReason } from '../core/problems/fault.js';
 import { SetupError } from '../support/setup-error.js';
 import { pause } from '../support/time.js';
-import { callAsOwner, Refusal, tellingRefusals } from './as-owner.js';
+import { asOwner, Refusal, tellingRefusals } from './as-owner.js';
 import type { Run } from './command.js';
 import { openBrowser } from './open-browser.js';
 
@@ -16,7 +16,7 @@ const ASK_AGAIN_MS = 250;
 async function listPrograms(config: Config): Promise<{ programs: Program[]; unsaved: Program[] }> {
   return {
     unsaved: [],
-    ...jsonOf<{ programs: Program[] }>(await callAsOwner(config, 'GET', '/v1/programs')),
+    ...(await asOwner(config).call<{ programs: Program[] }>('GET', '/v1/programs')),
   };
 }
 
@@ -24,7 +24,7 @@ async function revoke(config: Config, target: string): Promise<string> {
   const { programs, unsaved } = await listPrograms(config);
   const program = [...programs, ...unsaved].find(({ id, name }) => [id, name].includes(target.normalize()));
   if (!program) throw new Refusal(`No program matches ${JSON.stringify(target)}.`);
-  await callAsOwner(config, 'DELETE', `/v1/programs/${program.id}`);
+  await asOwner(config).call('DELETE', `/v1/programs/${program.id}`);
   return `Revoked  ${program.name}`;
 }
 
@@ -45,16 +45,15 @@ export const token: Run = tellingRefusals(async ({ flags, loadConfig }) => {
     throw new SetupError('token takes only one of --create, --list and --revoke');
   if (mayErase && name === undefined) throw new SetupError('--allow-erase needs --create');
   const config = await loadConfig();
-  if (name !== undefined)
-    console.log(
-      jsonOf<ProgramToken>(await callAsOwner(config, 'POST', '/v1/programs', { name, mayErase })).token,
-    );
-  else if (target !== undefined) console.log(await revoke(config, String(target)));
+  if (name !== undefined) {
+    const body = { name, mayErase };
+    console.log((await asOwner(config).call<ProgramToken>('POST', '/v1/programs', { body })).token);
+  } else if (target !== undefined) console.log(await revoke(config, String(target)));
   else console.log(flags.list ? await list(config) : requireOwnerToken(config));
 });
 
 async function oneTimeLink(config: Config): Promise<string> {
-  const { code } = jsonOf<{ code: string }>(await callAsOwner(config, 'POST', '/v1/console/codes'));
+  const { code } = await asOwner(config).call<{ code: string }>('POST', '/v1/console/codes');
   return codeLink(serviceUrl(config), code);
 }
 
@@ -64,7 +63,7 @@ async function linkOnceStarted(config: Config): Promise<string> {
     try {
       return await oneTimeLink(config);
     } catch (error) {
-      if (!hasReason(error, 'service-unavailable') || performance.now() > deadline) throw error;
+      if (!hasReason(error, 'not-running') || performance.now() > deadline) throw error;
       await pause(ASK_AGAIN_MS);
     }
   }
@@ -79,7 +78,7 @@ export const openConsole: Run = tellingRefusals(async ({ flags, loadConfig }) =>
     return;
   }
   const link = await oneTimeLink(config).catch((error: unknown) => {
-    if (!hasReason(error, 'service-unavailable')) throw error;
+    if (!hasReason(error, 'not-running')) throw error;
     return consoleLink(serviceUrl(config), requireOwnerToken(config));
   });
   console.log(link);

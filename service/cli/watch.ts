@@ -1,19 +1,19 @@
 /** Writes a file for each new stay of a card, and for each record of a mobile terminal. */
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { problemOf, refusalOf } from '../app/local-service.js';
 import type { Flags } from '../config/load.js';
 import { FORMATS } from '../core/formats/table.js';
 import type { Text } from '../core/model/options.js';
 import type { Problem } from '../core/model/problem.js';
-import { ProblemError, toProblem } from '../core/problems/fault.js';
 import { SetupError } from '../support/setup-error.js';
 import { pause } from '../support/time.js';
-import { CardClient, maxAgeFlag, Refused } from './card-client.js';
 import { fileRules } from './card-file.js';
+import { type Connect, connectTo, maxAgeFlag, readFlags } from './card-flags.js';
 import { EXIT, type Run } from './command.js';
 import { checkedFlag, formatFlags } from './format-flags.js';
 import { OutFolder } from './out-folder.js';
-import { languageFlag, printProblem, printWarnings, tell } from './output.js';
+import { bodyToPrint, languageFlag, printProblem, printWarnings, tell } from './output.js';
 
 const DEFAULT_MAX_AGE_SECONDS = 60;
 const LONGEST_WAIT_SECONDS = 25;
@@ -53,7 +53,7 @@ class Watch {
   #lastTold?: string;
 
   constructor(
-    private readonly client: CardClient,
+    private readonly connect: Connect,
     private readonly folder: OutFolder,
     private readonly flags: Flags,
     private readonly maxAgeSeconds: number,
@@ -79,8 +79,8 @@ class Watch {
   async #next(maxAgeSeconds: number): Promise<void> {
     // The age is fixed for a request. While it is small, a card may outgrow it during its read, so the wait is short.
     const waitSeconds = Math.min(Math.max(maxAgeSeconds, RETRY_MS / 1000), LONGEST_WAIT_SECONDS);
-    const request = { after: this.#after, maxAgeSeconds, waitSeconds };
-    const { id, mobile } = await this.#orPassOver(this.client.readCard(request));
+    const request = { ...readFlags(this.flags), after: this.#after, maxAgeSeconds, waitSeconds };
+    const { id, mobile } = await this.#orPassOver(this.connect(waitSeconds).read(request));
     const answeredAt = performance.now();
     if (mobile) await this.#record(id, mobile.fingerprint);
     else await this.#write(id, false);
@@ -89,8 +89,11 @@ class Watch {
   }
 
   async #write(id: string, isRecord: boolean): Promise<string> {
-    const { body, warnings } = await this.#orPassOver(this.client.formatted(id));
-    const file = this.folder.write(id, body, isRecord);
+    const { format, parameters } = formatFlags(this.flags);
+    const { bytes, contentType, warnings } = await this.#orPassOver(
+      this.connect().render(id, format, parameters),
+    );
+    const file = this.folder.write(id, bodyToPrint(bytes, contentType), isRecord);
     process.stdout.write(`${file}\n`);
     printWarnings(this.flags, warnings, `${file}: `);
     return file;
@@ -105,7 +108,7 @@ class Watch {
     this.#unerased = record;
     if (!this.flags.acknowledge) return;
     try {
-      await this.client.acknowledge(id);
+      await this.connect().acknowledge(id);
     } catch (error) {
       const { reason } = this.#problemOf(error);
       if (!NOTHING_ERASED.includes(reason)) record.unconfirmed = true;
@@ -134,16 +137,14 @@ class Watch {
     try {
       return await answer;
     } catch (error) {
-      if (error instanceof Refused && error.problem.cardId && !isPassing(error.problem))
-        this.#moveOn(error.problem.cardId);
+      const problem = refusalOf(error);
+      if (problem?.cardId && !isPassing(problem)) this.#moveOn(problem.cardId);
       throw error;
     }
   }
 
   #problemOf(error: unknown): Problem {
-    if (error instanceof Refused) return error.problem;
-    if (error instanceof ProblemError) return toProblem(error.fault, languageFlag(this.flags));
-    throw error;
+    return problemOf(error, languageFlag(this.flags));
   }
 
   async #sitOut({ reason, detail, remedy, cardId }: Problem): Promise<void> {
@@ -173,7 +174,7 @@ export const watch: Run = async ({ flags, loadConfig }) => {
   }
   const maxAgeSeconds = maxAgeFlag(flags) ?? DEFAULT_MAX_AGE_SECONDS;
   if (maxAgeSeconds < 1) throw new SetupError('--max-age must be at least 1');
-  const client = new CardClient(await loadConfig(), flags);
+  const connect = connectTo(await loadConfig(), flags);
   const place = path.resolve(out);
   const folder = new OutFolder(place, patternOf(flags), fileRules(flags));
   const say = (text: Text): void => tell(text[languageFlag(flags)]);
@@ -195,5 +196,5 @@ export const watch: Run = async ({ flags, loadConfig }) => {
     de: `Jede Karte, die ab jetzt gesteckt wird, kommt nach ${place}.`,
     en: `Each card that is inserted from now on goes to ${place}.`,
   });
-  return printProblem(await new Watch(client, folder, flags, maxAgeSeconds).run());
+  return printProblem(await new Watch(connect, folder, flags, maxAgeSeconds).run());
 };

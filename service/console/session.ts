@@ -1,4 +1,3 @@
-import { Connection } from '../../clients/typescript/connection.js';
 import {
   type components,
   GatewayClient,
@@ -96,12 +95,6 @@ export class Session {
     } finally {
       await this.refresh();
     }
-  }
-
-  /** The client has no call for bytes that are not a card's. */
-  async file(path: string, signal: AbortSignal): Promise<Uint8Array> {
-    const connection = new Connection({ url: location.origin, storage: tokenStore, language });
-    return (await connection.send('GET', path, { signal })).bytes;
   }
 
   /** Calls `update` now and after every change, until `signal` aborts. */

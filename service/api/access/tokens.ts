@@ -31,6 +31,14 @@ export function findOwnerToken({ token, stateDir }: TokenSource): string | undef
   );
 }
 
+export function requireOwnerToken(source: TokenSource): string {
+  const token = findOwnerToken(source);
+  if (token !== undefined) return token;
+  throw new SetupError(
+    `${tokenFile(source.stateDir)} does not exist; start the service first, or name its --state-dir`,
+  );
+}
+
 export function ownerToken(source: TokenSource): string {
   const known = findOwnerToken(source);
   if (known !== undefined) return known;

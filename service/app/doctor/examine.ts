@@ -1,11 +1,13 @@
+import { GatewayError } from '../../../clients/typescript/index.js';
 import type { Services } from '../../api/route.js';
 import type { Config } from '../../config/config.js';
 import { loadStored, withStored } from '../../config/stored.js';
 import type { Finding } from '../../core/model/finding.js';
 import type { Language } from '../../core/model/options.js';
-import { ProblemError, toProblem } from '../../core/problems/fault.js';
+import { ProblemError } from '../../core/problems/fault.js';
 import { sentence } from '../../core/problems/system-error.js';
 import { SetupError } from '../../support/setup-error.js';
+import { problemOf } from '../local-service.js';
 import { judgeDevices } from './devices.js';
 import { checkFiles } from './files.js';
 import { fail, fromProblem, type Verdict, warn, worded } from './finding.js';
@@ -72,8 +74,8 @@ export async function examine(loadConfig: () => Promise<Config>): Promise<Examin
     const remedy =
       "Run this as an administrator, with the service's --config or --state-dir, or its EGK_GATEWAY_TOKEN.";
     const verdict =
-      error instanceof ProblemError
-        ? fromProblem('service', toProblem(error.fault, 'en'))
+      error instanceof ProblemError || error instanceof GatewayError
+        ? fromProblem('service', problemOf(error, 'en'))
         : fail('service', sentence(error), remedy);
     return { findings: findings([verdict]), config };
   }

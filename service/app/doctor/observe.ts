@@ -1,7 +1,8 @@
 /** Finds out how drivers and readers are doing: from the running service, or else by starting the drivers here. */
+import { requireOwnerToken } from '../../api/access/tokens.js';
 import { presentDriver, presentReader } from '../../api/present.js';
 import { configuredDrivers } from '../drivers.js';
-import { callService, jsonOf, requireOwnerToken } from '../service-client.js';
+import { localClient, refusalOf } from '../local-service.js';
 import type { Config } from '../../config/config.js';
 import type { Language } from '../../core/model/options.js';
 import type { Reader, Status, TraceEntry } from '../../core/model/reader.js';
@@ -31,17 +32,16 @@ function isSettled({ drivers, readers }: Observation): boolean {
 
 /** The service has the devices open, and its user's rights are the ones that matter. */
 export async function observeService(config: Config): Promise<Observation> {
-  const token = requireOwnerToken(config);
-  const ask = async <T>(path: string): Promise<T> => {
-    const reply = await callService(config, path, { token });
-    if (!reply.ok) throw new SetupError('the running service does not accept the token that was found');
-    return jsonOf<T>(reply);
-  };
+  const client = localClient(config, { token: requireOwnerToken(config) });
+  const ask = <T>(path: string, ifRefused?: T): Promise<T> =>
+    client.call<T>('GET', path).catch((error: unknown) => {
+      if (!refusalOf(error)) throw error;
+      if (ifRefused) return ifRefused;
+      throw new SetupError('the running service does not accept the token that was found');
+    });
   // A service that has not been restarted since an upgrade may lack a list.
-  const lists = await Promise.all(
-    ['/v1/pairings', '/v1/programs'].map((path) => callService(config, path, { token })),
-  );
-  const unsaved = lists.some((list) => 'unsaved' in jsonOf<object>(list));
+  const lists = await Promise.all(['/v1/pairings', '/v1/programs'].map((path) => ask(path, {})));
+  const unsaved = lists.some((list) => 'unsaved' in list);
   const deadline = performance.now() + PATIENCE_MS;
   for (;;) {
     const { drivers } = await ask<Status>('/v1/status');

@@ -1,6 +1,6 @@
 import { createServer } from 'node:net';
 import { listen } from '../listeners.js';
-import { callService, jsonOf } from '../service-client.js';
+import { localClient } from '../local-service.js';
 import { serviceUrl } from '../../config/address.js';
 import type { Config } from '../../config/config.js';
 import type { Health } from '../../core/model/reader.js';
@@ -9,7 +9,7 @@ import { fail, ok, type Verdict, warn } from './finding.js';
 
 async function runningVersion(config: Config): Promise<string | undefined> {
   try {
-    const { status, version } = jsonOf<Health>(await callService(config, '/health', { timeoutMs: 2000 }));
+    const { status, version } = await localClient(config, { timeoutMs: 2000 }).call<Health>('GET', '/health');
     return ['pass', 'warn'].includes(status) ? version : undefined;
   } catch {
     return undefined;

@@ -81,8 +81,10 @@ export function findingsPanel(session: Session, signal: AbortSignal): HTMLElemen
     if (situation !== checked) void check();
     checked = situation;
   });
-  const saveZip = async (): Promise<void> =>
-    download(await session.file('/v1/support-zip', signal), 'egk-gateway-support.zip', signal);
+  const saveZip = async (): Promise<void> => {
+    const { bytes } = await session.client.download('/v1/support-zip', { signal });
+    download(bytes, 'egk-gateway-support.zip', signal);
+  };
   const element = panel(
     t('Prüfung', 'Check'),
     list,

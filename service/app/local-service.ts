@@ -1,0 +1,46 @@
+/** Sets up the published client for the service on this machine, and turns its errors into problems. */
+import { GatewayClient, GatewayError } from '../../clients/typescript/index.js';
+import { serviceUrl } from '../config/address.js';
+import type { Config } from '../config/config.js';
+import type { Language } from '../core/model/options.js';
+import type { Problem } from '../core/model/problem.js';
+import { type Fault, ProblemError, toProblem } from '../core/problems/fault.js';
+import { nodeTransport } from './node-transport.js';
+
+const OTHER_PROGRAM: Fault = {
+  reason: 'service-unavailable',
+  detail: {
+    de: 'Auf dem Port antwortet ein anderes Programm.',
+    en: 'Another program answers on the port.',
+  },
+};
+
+interface LocalOptions {
+  token?: string;
+  language?: Language;
+  /** For each request. */
+  timeoutMs?: number;
+}
+
+export function localClient(
+  config: Config,
+  { token, language = 'en', timeoutMs = 5000 }: LocalOptions,
+): GatewayClient {
+  const transport = nodeTransport(config.tls.cert, timeoutMs);
+  return new GatewayClient({ url: serviceUrl(config), token, language, transport });
+}
+
+/** The problem that the service answered with, if it did. The client keeps some, such as unauthorized, as the cause. */
+export function refusalOf(error: unknown): Problem | undefined {
+  if (!(error instanceof GatewayError)) return undefined;
+  return (error.problem as Problem | undefined) ?? refusalOf(error.cause);
+}
+
+/** The problem that a command reports for an error of the client or of its own. Any other error is thrown again. */
+export function problemOf(error: unknown, language: Language): Problem {
+  if (error instanceof ProblemError) return toProblem(error.fault, language);
+  if (!(error instanceof GatewayError)) throw error;
+  return (
+    refusalOf(error) ?? (error.cause ? problemOf(error.cause, language) : toProblem(OTHER_PROGRAM, language))
+  );
+}
