@@ -2,7 +2,7 @@
 import type { Adjustments } from '../api/route.js';
 import type { Config } from '../config/config.js';
 import { fixedIn, saveStored, type Stored, withStored } from '../config/stored.js';
-import { GRID } from '../core/formats/form/frame.js';
+import { fitsOnPage } from '../core/formats/form/choices.js';
 import type { FormSettings } from '../core/model/options.js';
 import type { NewTerminal, Port, SettingName, Settings, SettingsChange } from '../core/model/settings.js';
 import { ProblemError } from '../core/problems/fault.js';
@@ -31,12 +31,8 @@ const invalid = (de: string, en: string): ProblemError =>
   });
 
 /** Or every PDF would be refused from then on. */
-function requireRoom({ offsetXMm, offsetYMm, pageWidthMm, pageHeightMm, lineGaps }: FormSettings): void {
-  const lines = lineGaps.reduce((sum, gap) => sum + gap + 1, 1);
-  if (
-    offsetXMm + GRID.columns * GRID.columnWidth > pageWidthMm ||
-    offsetYMm + lines * GRID.lineHeight > pageHeightMm
-  )
+function requireRoom(form: FormSettings): void {
+  if (!fitsOnPage(form))
     throw invalid(
       'Mit diesem Versatz passt das Personalienfeld nicht auf die Seite.',
       'With these offsets the header does not fit on the page.',

@@ -34,6 +34,8 @@ export interface Format {
   extension: string;
   /** What `charset` may name, the default first. */
   charsets: readonly Charset[];
+  /** Throws each request-invalid that `render` would throw, and needs no card. */
+  check(options: FormatOptions): Promise<void>;
   render(source: Source, options: FormatOptions): Promise<Rendered>;
 }
 

@@ -1,6 +1,7 @@
 /** Every format, in the one table that the routes, the command line and the API description share. */
 import { ProblemError } from '../problems/fault.js';
 import { FLAT_MEDIA_TYPES, flatBody, type FlatFormat } from './flat.js';
+import { chooseDoctor, chooseOffsets } from './form/choices.js';
 import {
   contentType,
   type Body,
@@ -19,13 +20,19 @@ const BINARY = 'application/octet-stream';
 
 interface Row<Offered extends Charset, Result = Body | Promise<Body | Written>> extends Omit<
   Format,
-  'render'
+  'check' | 'render'
 > {
   charsets: readonly [Offered, ...Offered[]];
+  /** The functions by which `body` reads the parameters that it may refuse. Each throws request-invalid. */
+  checks?: readonly ((options: FormatOptions) => unknown)[];
   body(source: Source, options: FormatOptions, charset: NoInfer<Offered>): Result;
 }
 
-function chooseCharset<Offered extends Charset>(offered: readonly Offered[], wanted: Charset): Offered {
+function chooseCharset<Offered extends Charset>(
+  offered: readonly Offered[],
+  { parameters }: FormatOptions,
+): Offered {
+  const wanted = parameters.charset ?? offered[0];
   const charset = offered.find((name) => name === wanted);
   if (charset) return charset;
   throw new ProblemError('request-invalid', {
@@ -36,13 +43,17 @@ function chooseCharset<Offered extends Charset>(offered: readonly Offered[], wan
   });
 }
 
-function format<const Offered extends Charset>({ body, ...facts }: Row<Offered>): Format {
+function format<const Offered extends Charset>({ body, checks = [], ...facts }: Row<Offered>): Format {
   const { mediaType, charsets } = facts;
   const isText = mediaType !== BINARY && mediaType !== 'application/pdf';
   return {
     ...facts,
+    async check(options) {
+      chooseCharset(charsets, options);
+      for (const check of checks) await check(options);
+    },
     async render(source, options) {
-      const charset = chooseCharset(charsets, options.parameters.charset ?? charsets[0]);
+      const charset = chooseCharset(charsets, options);
       const written = await body(source, options, charset);
       return {
         ...(typeof written === 'string' || written instanceof Uint8Array ? { body: written } : written),
@@ -61,9 +72,14 @@ const flat = (name: FlatFormat, extension: string, description: string): Format 
     body: ({ card }, _, charset) => flatBody('card', card, name, charset),
   });
 
-const form = <const Offered extends Charset>({ body, ...facts }: Row<Offered, Promise<Body>>): Format =>
+const form = <const Offered extends Charset>({
+  body,
+  checks = [],
+  ...facts
+}: Row<Offered, Promise<Body>>): Format =>
   format<Offered>({
     ...facts,
+    checks: [chooseDoctor, ...checks],
     body: async (source, ...rest) => ({
       body: await body(source, ...rest),
       warnings: protectedDataWarnings(source.card),
@@ -80,6 +96,7 @@ export const FORMATS = {
     mediaType: 'application/fhir+json',
     extension: 'json',
     charsets: ['utf-8'],
+    checks: [async (options) => (await import('./fhir/bundle.js')).fhirParameters(options)],
     body: async (source, options) => (await import('./fhir/bundle.js')).renderFhir(source, options),
   }),
   gdt: format({
@@ -143,11 +160,17 @@ export const FORMATS = {
     mediaType: 'application/pdf',
     extension: 'pdf',
     charsets: ['windows-1252'],
+    checks: [chooseOffsets],
     body: async (source, options) => (await import('./form/pdf.js')).renderFormPdf(source, options),
   }),
 } as const satisfies Record<string, Format>;
 
 export type FormatName = keyof typeof FORMATS;
+
+/** Refuses a request that no card could satisfy, so that this is known before a card is read or checked online. */
+export function checkFormatRequest(name: FormatName, options: FormatOptions): Promise<void> {
+  return FORMATS[name].check(options);
+}
 
 export function renderFormat(name: FormatName, source: Source, options: FormatOptions): Promise<Rendered> {
   return FORMATS[name].render(source, options);

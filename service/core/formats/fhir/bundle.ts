@@ -1,8 +1,10 @@
 /** An R4 Bundle of Patient and Coverage, after the German base profiles (de.basisprofil.r4 1.5.4) and ISiK. */
 import { createHash } from 'node:crypto';
 import type { Card } from '../../model/card.js';
+import { ProblemError } from '../../problems/fault.js';
 import type { FormatOptions, Source } from '../format.js';
 import { oneLine } from '../lines.js';
+import type { FormatParameters } from '../parameters.js';
 import { withTexts } from '../values.js';
 import { coverageOf } from './coverage.js';
 import { coding, type Element } from './elements.js';
@@ -18,7 +20,22 @@ function urlOf(resourceType: string, { person, address, postBox, insurance }: Ca
   return hash.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, 'urn:uuid:$1-$2-8$3-8$4-$5');
 }
 
-export function renderFhir(source: Source, { now, parameters }: FormatOptions): string {
+/** The parameters as FHIR strings. Throws request-invalid for one that a Bundle cannot hold. */
+export function fhirParameters(options: FormatOptions): FormatParameters {
+  const parameters = withTexts(options.parameters, toFhirString);
+  const system = parameters.patientNumberSystem;
+  if (system !== undefined && !/^[a-z][a-z\d+.-]*:[!-~]+$/i.test(system)) {
+    throw new ProblemError('request-invalid', {
+      detail: {
+        de: '„patientNumberSystem“ muss eine absolute URI sein, etwa https://praxis.example/sid/patienten.',
+        en: '"patientNumberSystem" must be an absolute URI, such as https://practice.example/sid/patients.',
+      },
+    });
+  }
+  return parameters;
+}
+
+export function renderFhir(source: Source, options: FormatOptions): string {
   const card = withTexts(source.card, toFhirString);
   // On each resource, since a server stores them without their Bundle.
   const meta = card.simulated
@@ -31,9 +48,9 @@ export function renderFhir(source: Source, { now, parameters }: FormatOptions): 
   return JSON.stringify({
     resourceType: 'Bundle',
     type: 'collection',
-    timestamp: now.toISOString(),
+    timestamp: options.now.toISOString(),
     entry: [
-      entry('Patient', patientOf(card, withTexts(parameters, toFhirString))),
+      entry('Patient', patientOf(card, fhirParameters(options))),
       entry('Coverage', coverageOf(card, urlOf('Patient', card))),
     ],
   });

@@ -1,5 +1,4 @@
 import type { Card, Insurer } from '../../model/card.js';
-import { ProblemError } from '../../problems/fault.js';
 import type { FormatParameters } from '../parameters.js';
 import { coding, unknownUnless, type Element } from './elements.js';
 
@@ -19,14 +18,6 @@ export function patientNumberOf({
   patientNumber: value,
   patientNumberSystem: system,
 }: FormatParameters): Element | undefined {
-  if (system !== undefined && !/^[a-z][a-z\d+.-]*:[!-~]+$/i.test(system)) {
-    throw new ProblemError('request-invalid', {
-      detail: {
-        de: '„patientNumberSystem“ muss eine absolute URI sein, etwa https://praxis.example/sid/patienten.',
-        en: '"patientNumberSystem" must be an absolute URI, such as https://practice.example/sid/patients.',
-      },
-    });
-  }
   return value === undefined
     ? undefined
     : { type: typed('MR', HL7_TYPES), system, _system: unknownUnless(system), value };

@@ -1,24 +1,11 @@
 import { localDay } from '../../cards/dates.js';
 import type { Card, Insurance } from '../../model/card.js';
 import type { Doctor } from '../../model/options.js';
-import { ProblemError } from '../../problems/fault.js';
 import type { FormatOptions } from '../format.js';
 import { fit, type Repertoire } from '../repertoire.js';
 import { type Cuttable, cutTo, dateAs, insurerToBill, singleAddress, withTexts, words } from '../values.js';
+import { chooseDoctor } from './choices.js';
 import { LAYOUTS, type FieldName, type Position } from './layouts.js';
-
-function chooseDoctor({ form, parameters }: FormatOptions): Partial<Doctor> {
-  if (parameters.doctor === undefined) return form.doctors[0] ?? {};
-  const doctor = form.doctors.find(({ id }) => id === parameters.doctor);
-  if (doctor) return doctor;
-  const ids = form.doctors.map(({ id }) => id).join(', ');
-  throw new ProblemError('request-invalid', {
-    detail: {
-      de: `„doctor“ nennt keinen Eintrag der Einstellung form.doctors. Vorhanden: ${ids || 'keiner'}.`,
-      en: `"doctor" names no entry of the setting form.doctors. It has: ${ids || 'none'}.`,
-    },
-  });
-}
 
 /** Insurant type, person group, DMP and legal basis. The last is the doctor's to give, and is on no card. */
 function statusOf({ insurantType, personGroup = '00', dmp = '00' }: Insurance): string | undefined {

@@ -1,8 +1,8 @@
 /** The form header on a page of the form's size, to be printed onto the form at 100 %. */
 import { PDFDocument, PrintScaling, StandardFonts } from 'pdf-lib';
-import { ProblemError } from '../../problems/fault.js';
 import type { FormatOptions, Source } from '../format.js';
 import { REPERTOIRES } from '../repertoire.js';
+import { chooseOffsets } from './choices.js';
 import { GRID } from './frame.js';
 import { headerLines } from './header.js';
 
@@ -12,17 +12,7 @@ export async function renderFormPdf({ card }: Source, options: FormatOptions): P
   const { now, form, parameters } = options;
   const lines = headerLines(card, options, REPERTOIRES['windows-1252']);
   const [width, height] = [form.pageWidthMm, form.pageHeightMm];
-  const left = parameters.offsetX ?? form.offsetXMm;
-  const top = parameters.offsetY ?? form.offsetYMm;
-  if (left + GRID.columns * GRID.columnWidth > width || top + lines.length * GRID.lineHeight > height) {
-    const page = `${width} × ${height} mm`;
-    throw new ProblemError('request-invalid', {
-      detail: {
-        de: `Mit diesem Versatz passt das Personalienfeld nicht auf die Seite von ${page}.`,
-        en: `With these offsets the header does not fit on the page of ${page}.`,
-      },
-    });
-  }
+  const { left, top } = chooseOffsets(options);
 
   // Left to itself, pdf-lib reads the clock. The title names nobody, since print queues show and keep it.
   const document = await PDFDocument.create({ updateMetadata: false });
