@@ -28,7 +28,7 @@ const MAY_IMPORT = {
   'drivers/ctapi': [...BASE, 'core/iso7816', 'readers/driver', 'drivers/ctbcs'],
   config: BASE,
   printing: ['core', 'support', 'readers'],
-  console: [CLIENT],
+  console: ['../clients/typescript'],
   api: ['core', 'support', 'readers', 'printing', 'config', 'drivers/simulator'],
   app: ['core', 'support', 'readers', 'printing', 'config', 'drivers', 'api', CLIENT],
   cli: ['core', 'support', 'config', 'api/access', 'app', CLIENT],
