@@ -21,6 +21,46 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
+  '/v1/read/stream': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * The same read, which also says why it waits
+     * @description The answer has one JSON object a line. A line with "waiting" comes at once if the read has to wait, and again when the reason changes. The last line has "card" or "problem".
+     */
+    post: operations['readStream'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/v1/cards/{id}/online-check': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Check this very card online, which writes to it
+     * @description Konnektor only. The answer is the card with its receipt, under a new id. If the card has left, it is card-removed. A card that already has a receipt with result 1 or 2 is not checked again.
+     */
+    post: operations['checkOnline'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   '/v1/cards/{id}': {
     parameters: {
       query?: never;
@@ -1209,11 +1249,22 @@ export interface components {
       cardId?: string;
       /** @description The reader concerned */
       readerId?: string;
+      /** @description The read has waited for all its time, and this problem is what it was waiting on */
+      timedOut?: boolean;
       /** @description The step of the read that failed */
       step?: string;
       /** @description The answer of the card or terminal, four hex digits */
       statusWord?: string;
       violations?: components['schemas']['Violation'][];
+    };
+    /**
+     * ReadUpdate
+     * @description One line of /v1/read/stream. It has one of these fields
+     */
+    ReadUpdate: {
+      waiting?: components['schemas']['Problem'];
+      card?: components['schemas']['Card'];
+      problem?: components['schemas']['Problem'];
     };
     /** Poll */
     Poll: {
@@ -1245,6 +1296,8 @@ export interface components {
       cardId?: string;
       /** @description When the card was seen to arrive, ISO 8601. Absent where nobody saw that */
       presentSince?: string;
+      /** @description The longest that one read of this reader may take, beyond the wait for a card */
+      deadlineSeconds?: number;
       problem?: components['schemas']['Problem'];
     };
     /** SnapshotEvent */
@@ -1628,18 +1681,160 @@ export interface operations {
     requestBody?: {
       content: {
         'application/json': {
+          /** @description Asks for the next patient: the service gives each card to this token only once */
+          next?: boolean;
+          /** @description With next: any name that tells apart the programs that share a token */
+          consumer?: string;
+          /** @description Passes over a card that may have been in for longer. With next, 120 by default */
+          maxAgeSeconds?: number;
           /** @description Ask this reader only */
           readerId?: string;
           /** @description How long to wait for a card; 60 by default */
           waitSeconds?: number;
+          /** @description With next, where a long wait is made of several requests: how long the earlier ones have waited. The request then keeps its place behind newer ones */
+          waitedSeconds?: number;
           /** @description The id of the last card. That card is not returned again while it stays in, under whatever id. An id from before a restart excludes every card that the service did not see arrive */
           after?: string;
-          /** @description Passes over a card that has been in for longer, or that the service did not see arrive */
-          maxAgeSeconds?: number;
-          /** @description The access number of a contactless card. Tried once on each card */
+          /** @description The access number of a contactless card. Tried once */
           can?: string;
           /** @description Konnektor only: check the card online, which writes to it, and fetch the receipt */
           onlineCheck?: boolean;
+        };
+      };
+    };
+    responses: {
+      /** @description The card, in the format asked for: a Card by default, and a CardImage with format=image */
+      200: {
+        headers: {
+          /** @description Id of the insertion; absent from decode */
+          'Card-Id'?: string;
+          /** @description Codes of the card's warnings, separated by commas */
+          'Card-Warnings'?: string;
+          /** @description "true" for a card from the simulator, else absent */
+          'Card-Simulated'?: string;
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['Card'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  readStream: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: {
+      content: {
+        'application/json': {
+          /** @description Asks for the next patient: the service gives each card to this token only once */
+          next?: boolean;
+          /** @description With next: any name that tells apart the programs that share a token */
+          consumer?: string;
+          /** @description Passes over a card that may have been in for longer. With next, 120 by default */
+          maxAgeSeconds?: number;
+          /** @description Ask this reader only */
+          readerId?: string;
+          /** @description How long to wait for a card; 60 by default */
+          waitSeconds?: number;
+          /** @description With next, where a long wait is made of several requests: how long the earlier ones have waited. The request then keeps its place behind newer ones */
+          waitedSeconds?: number;
+          /** @description The id of the last card. That card is not returned again while it stays in, under whatever id. An id from before a restart excludes every card that the service did not see arrive */
+          after?: string;
+          /** @description The access number of a contactless card. Tried once */
+          can?: string;
+          /** @description Konnektor only: check the card online, which writes to it, and fetch the receipt */
+          onlineCheck?: boolean;
+        };
+      };
+    };
+    responses: {
+      /** @description The lines, as they happen */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/x-ndjson': components['schemas']['ReadUpdate'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  checkOnline: {
+    parameters: {
+      query?: {
+        /** @description json by default. json: The card as JSON. text: The card as one path=value a line. xml: The card as XML, with the names of the JSON. fhir: A FHIR R4 Bundle of Patient and Coverage. gdt: Record 6301 of GDT 2.1. kvdt: The card's KVDT fields. connector: A Konnektor's ReadVSDResponse or ReadKVKResponse. image: The card's raw files as hex, which decode and the simulator take. kvk-asn1: A KVK's template, from tag 60. kvk-fixed: A KVK as a Festformat record of 219 bytes. form-text: The form header as lines of text. form-escp: The form header for a printer in Epson emulation. form-pdf: The form header as a PDF, true to scale */
+        format?:
+          | 'json'
+          | 'text'
+          | 'xml'
+          | 'fhir'
+          | 'gdt'
+          | 'kvdt'
+          | 'connector'
+          | 'image'
+          | 'kvk-asn1'
+          | 'kvk-fixed'
+          | 'form-text'
+          | 'form-escp'
+          | 'form-pdf';
+        /** @description Character set; each format has its own choice and default */
+        charset?: 'utf-8' | 'windows-1252' | 'iso-8859-15' | 'cp437' | 'din-66003';
+        /** @description gdt: id of the sender (field 8316) */
+        sender?: string;
+        /** @description gdt: id of the receiver (field 8315) */
+        receiver?: string;
+        /** @description gdt, fhir: the practice's number for the patient (field 3000, type MR) */
+        patientNumber?: string;
+        /** @description fhir: the URI that names the practice's patient numbers */
+        patientNumberSystem?: string;
+        /** @description Form header: which positions are used */
+        layout?: 'kbv' | 'mkt';
+        /** @description Form header: id of a configured doctor; the first by default */
+        doctor?: string;
+        /** @description Form header: false leaves out today's date */
+        date?: boolean;
+        /** @description Form header, layout mkt: false leaves out the VKNR */
+        vknr?: boolean;
+        /** @description Form header: number of forms */
+        copies?: number;
+        /** @description form-pdf: millimetres from the left edge to the first column */
+        offsetX?: number;
+        /** @description form-pdf: millimetres from the top edge to the first line */
+        offsetY?: number;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: {
+      content: {
+        'application/json': {
+          /** @description How long to wait while another program has the card; 60 by default */
+          waitSeconds?: number;
         };
       };
     };
@@ -1961,7 +2156,11 @@ export interface operations {
         wait?: number;
         /** @description Ask this reader only. Needed for a mobile terminal */
         reader?: string;
-        /** @description Passes over a card that has been in for longer, or that the service did not see arrive */
+        /** @description Asks for the next patient: the service gives each card to this token only once */
+        next?: boolean;
+        /** @description With next: any name that tells apart the programs that share a token */
+        consumer?: string;
+        /** @description Passes over a card that may have been in for longer. With next, 120 by default */
         maxAgeSeconds?: number;
         /** @description true has a waiting card read */
         read?: boolean;
@@ -3300,6 +3499,7 @@ export type KnownReason =
   | 'card-removed'
   | 'no-card'
   | 'card-forgotten'
+  | 'card-already-read'
   | 'card-unknown'
   | 'several-cards'
   | 'reader-unknown'

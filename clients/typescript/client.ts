@@ -1,6 +1,6 @@
 import { Connection, type Reply } from './connection.js';
-import { hasReason } from './errors.js';
-import type { CallOptions, ClientOptions, Method, Rendered, RenderedCard } from './options.js';
+import { NextPatient } from './next.js';
+import type { CallOptions, ClientOptions, Method, NextOptions, Rendered, RenderedCard } from './options.js';
 import { pair, type PairOptions } from './pairing.js';
 import { type MobileRecord, records } from './records.js';
 import { subscribe, type SubscribeOptions, type Subscription } from './subscription.js';
@@ -16,12 +16,7 @@ import type {
   ReadRequest,
   Status,
 } from './types.js';
-
-/** Node's fetch gives up on an answer after five minutes, so a longer wait is made of several. */
-const LONGEST_WAIT_SECONDS = 240;
-
-/** Long enough to insert the card first and open the patient's file second. */
-const MAX_AGE_SECONDS = 120;
+import { waitInParts } from './waiting.js';
 
 const cardPath = (id: string): string => `/v1/cards/${encodeURIComponent(id)}`;
 const readerPath = (id: string): string => `/v1/readers/${encodeURIComponent(id)}`;
@@ -39,10 +34,11 @@ const renderedCard = (reply: Reply, cardId: string): RenderedCard => ({
 
 export class GatewayClient {
   readonly #connection: Connection;
-  #lastCardId?: string;
+  readonly #nextPatient: NextPatient;
 
   constructor(options: ClientOptions = {}) {
     this.#connection = new Connection(options);
+    this.#nextPatient = new NextPatient(this.#connection, (signal) => this.readers({ signal }));
   }
 
   /** Resolves once this application is paired: at once if it still is, else when a person has approved. */
@@ -51,41 +47,33 @@ export class GatewayClient {
   }
 
   /**
-   * The next patient's card: never the one that this call gave last while that stays in, and none that has been in for
-   * more than two minutes or since before the service could see it.
+   * The next patient's card: none that this token has had, in any tab or before a reload, and none that may have been
+   * in for more than two minutes.
    */
-  async next(options: Omit<ReadRequest, 'after'> & Abortable = {}): Promise<ReadCard> {
-    const { maxAgeSeconds = MAX_AGE_SECONDS } = options;
-    const card = await this.read({ ...options, maxAgeSeconds, after: this.#lastCardId });
-    this.#lastCardId = card.id;
-    return card;
+  next(options: NextOptions = {}): Promise<ReadCard> {
+    return this.#nextPatient.ask(options);
   }
 
   /** The present card, however long it has been in, or the next one. `waitSeconds` may be Infinity. */
-  async read({ signal, waitSeconds, ...choice }: ReadRequest & Abortable = {}): Promise<ReadCard> {
-    const ask = (seconds?: number): Promise<ReadCard> =>
-      this.call('POST', '/v1/read', { body: { ...choice, waitSeconds: seconds }, signal });
-    let left = waitSeconds;
-    for (; left !== undefined && left > LONGEST_WAIT_SECONDS; left -= LONGEST_WAIT_SECONDS) {
-      try {
-        return await ask(LONGEST_WAIT_SECONDS);
-      } catch (error) {
-        if (!hasReason(error, 'no-card', 'card-forgotten')) throw error;
-      }
-    }
-    return ask(left);
+  read({ signal, ...request }: ReadRequest & Abortable = {}): Promise<ReadCard> {
+    return waitInParts(
+      request,
+      () => this.readers({ signal }),
+      (body) => this.call('POST', '/v1/read', { body, signal }),
+    );
   }
 
-  /** The present or next card in another format, by one request. Node's fetch lets that wait five minutes at most. */
+  /** The same in another format. */
   async readAs(
     format: FormatName,
-    { parameters, signal, ...body }: ReadRequest & { parameters?: FormatParameters } & Abortable = {},
+    { parameters, signal, ...request }: ReadRequest & { parameters?: FormatParameters } & Abortable = {},
   ): Promise<RenderedCard> {
-    const reply = await this.#connection.send('POST', '/v1/read', {
-      query: { ...parameters, format },
-      body,
-      signal,
-    });
+    const query = { ...parameters, format };
+    const reply = await waitInParts(
+      request,
+      () => this.readers({ signal }),
+      (body) => this.#connection.send('POST', '/v1/read', { query, body, signal }),
+    );
     const cardId = reply.header('card-id');
     if (!cardId) throw this.#connection.error('other-program');
     return renderedCard(reply, cardId);
@@ -120,6 +108,11 @@ export class GatewayClient {
     const { signal, ...parameters } = options;
     const query = { ...parameters, format };
     return renderedCard(await this.#connection.send('GET', cardPath(id), { query, signal }), id);
+  }
+
+  /** Konnektor only: checks this very card online, which writes to it. Gives it with its receipt, under a new id. */
+  checkOnline(id: string, { signal, ...body }: { waitSeconds?: number } & Abortable = {}): Promise<ReadCard> {
+    return this.call('POST', `${cardPath(id)}/online-check`, { body, signal });
   }
 
   /** Sends the form header to the service's printer. */

@@ -15,9 +15,9 @@ import type { Language, Problem } from './types.js';
 const DEFAULT_URL = 'http://127.0.0.1:23021';
 const PROBE_MS = 5000;
 
-function parseJson(bytes: Uint8Array): unknown {
+function parseJson(json: Uint8Array | string): unknown {
   try {
-    return JSON.parse(new TextDecoder().decode(bytes));
+    return JSON.parse(typeof json === 'string' ? json : new TextDecoder().decode(json));
   } catch {
     return undefined;
   }
@@ -85,37 +85,47 @@ export class Connection {
     return obstacleError(obstacle, this.language, cause);
   }
 
-  async send(method: Method, path: string, { query, body, signal }: CallOptions = {}): Promise<Reply> {
+  async send(method: Method, path: string, options: CallOptions = {}): Promise<Reply> {
     const { token } = this;
-    // A header cannot carry it, and the error that says so would quote it.
-    if (token && !/^[!-~]+$/.test(token)) throw this.#refusal('not-paired', token);
-    const request: TransportRequest = {
-      method,
-      headers: { ...this.#headers(), ...(token && { authorization: `Bearer ${token}` }) },
-      body: encodeBody(body),
-      signal,
-    };
-    let reply: Reply;
-    try {
-      reply = await receive(await this.#transport({ redirect: 'error' })(this.address(path, query), request));
-    } catch (cause) {
-      signal?.throwIfAborted();
-      // Only a browser's fetch hides why it failed.
-      if (this.options.transport) throw this.error('not-running', cause);
-      const obstacle = await this.#diagnose();
-      signal?.throwIfAborted();
-      throw this.#refusal(obstacle, token);
-    }
-    this.#reached = true;
-    if (reply.status < 300) return reply;
+    const response = await this.#open(method, path, options, token);
+    return this.#explained(receive(response), options.signal, token);
+  }
 
-    const problem = parseJson(reply.bytes) as Problem | undefined;
-    if (typeof problem?.reason !== 'string') throw this.error('other-program');
+  /** Posts to a route that answers with one JSON object a line, and gives each as it arrives. */
+  async *lines<Line>(
+    path: string,
+    { signal, ...options }: CallOptions,
+  ): AsyncGenerator<Line, void, undefined> {
+    const { token } = this;
+    const { body } = await this.#open('POST', path, { ...options, signal }, token);
+    const chunks = body[Symbol.asyncIterator]();
+    const decoder = new TextDecoder();
+    try {
+      for (let text = ''; ;) {
+        const { done, value } = await this.#explained(chunks.next(), signal, token);
+        if (done) return;
+        const lines = (text + decoder.decode(value, { stream: true })).split('\n');
+        text = lines.pop() ?? '';
+        for (const line of lines) {
+          const parsed = parseJson(line);
+          if (!parsed) throw this.error('other-program');
+          yield parsed as Line;
+        }
+      }
+    } finally {
+      // A caller that has stopped listening must not be given a card.
+      await chunks.return?.();
+    }
+  }
+
+  /** The error for a problem that the service has answered with. */
+  async errorFor(problem: Problem, token: string | undefined = this.token): Promise<GatewayError> {
     // Outside a browser, the refusal of an unknown origin can be read. /health gives it too.
     const unknownOrigin = problem.reason === 'forbidden' && (await this.#probe('cors')) === 403;
     const refused = problemError(problem);
-    if (problem.reason === 'unauthorized' || unknownOrigin) throw this.#refusal('not-paired', token, refused);
-    throw problem.reason === 'service-unavailable' ? this.error('not-running', refused) : refused;
+    if (problem.reason === 'unauthorized' || unknownOrigin)
+      return this.#refusal('not-paired', token, refused);
+    return problem.reason === 'service-unavailable' ? this.error('not-running', refused) : refused;
   }
 
   /** Gives undefined for an answer without content. */
@@ -140,6 +150,50 @@ export class Connection {
   /** Why a request has got neither an answer nor a refusal. */
   async explainSilence(): Promise<Obstacle> {
     return !this.#reached && (await mayBeAsking(this.url)) ? 'asking' : 'not-running';
+  }
+
+  /** Gives the answer once its headers are there, unless it is a refusal. */
+  async #open(
+    method: Method,
+    path: string,
+    { query, body, signal }: CallOptions,
+    token: string | undefined,
+  ): Promise<TransportResponse> {
+    // A header cannot carry it, and the error that says so would quote it.
+    if (token && !/^[!-~]+$/.test(token)) throw this.#refusal('not-paired', token);
+    const request: TransportRequest = {
+      method,
+      headers: { ...this.#headers(), ...(token && { authorization: `Bearer ${token}` }) },
+      body: encodeBody(body),
+      signal,
+    };
+    const sent = this.#transport({ redirect: 'error' })(this.address(path, query), request);
+    const response = await this.#explained(sent, signal, token);
+    this.#reached = true;
+    if (response.status < 300) return response;
+    const { bytes } = await this.#explained(receive(response), signal, token);
+    const problem = parseJson(bytes) as Problem | undefined;
+    throw typeof problem?.reason === 'string'
+      ? await this.errorFor(problem, token)
+      : this.error('other-program');
+  }
+
+  /** Settles like a step of the transport, but rejects with the reason why that failed. */
+  async #explained<T>(
+    step: Promise<T>,
+    signal: AbortSignal | undefined,
+    token: string | undefined,
+  ): Promise<T> {
+    try {
+      return await step;
+    } catch (cause) {
+      signal?.throwIfAborted();
+      // Only a browser's fetch hides why it failed.
+      if (this.options.transport) throw this.error('not-running', cause);
+      const obstacle = await this.#diagnose();
+      signal?.throwIfAborted();
+      throw this.#refusal(obstacle, token);
+    }
   }
 
   #transport(fetchSettings: RequestInit): Transport {

@@ -1,5 +1,5 @@
 import type { TokenStorage } from './storage.js';
-import type { Abortable, Language } from './types.js';
+import type { Abortable, Language, Problem, ReadRequest } from './types.js';
 
 /** The browser's WebSocket fits, and so does that of the package ws. */
 export type WebSocketClass = new (
@@ -46,6 +46,11 @@ export interface CallOptions extends Abortable {
   query?: Record<string, string | number | boolean | undefined>;
   /** Bytes and text are sent as they are, anything else as JSON. */
   body?: object | string;
+}
+
+export interface NextOptions extends Omit<ReadRequest, 'after' | 'next' | 'waitedSeconds'>, Abortable {
+  /** Called at once with the problem that makes the call wait, such as `no-card`, and again when that changes. */
+  onWaiting?(problem: Problem): void;
 }
 
 export type Method = 'GET' | 'POST' | 'DELETE';

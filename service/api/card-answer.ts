@@ -1,7 +1,14 @@
 /** A card as the answer to a request, in the format that it asks for. */
 import * as Type from 'typebox';
 import { FormatParameters } from '../core/formats/parameters.js';
-import { type FormatName, FORMATS, renderFormat, type Source } from '../core/formats/table.js';
+import {
+  checkFormatRequest,
+  type FormatName,
+  type FormatOptions,
+  FORMATS,
+  renderFormat,
+  type Source,
+} from '../core/formats/table.js';
 import { Card } from '../core/model/card.js';
 import { CardImage } from '../core/model/image.js';
 import { oneOf } from '../core/model/schema.js';
@@ -27,12 +34,18 @@ export const CARD_ANSWER: Route['answer'] = {
   },
 };
 
-export async function cardAnswer(
-  { card, image }: Source,
-  call: Call<Type.Static<typeof FormatQuery>, unknown>,
-): Promise<Answer> {
-  const { format = 'json', ...parameters } = call.query;
-  const options = { now: new Date(), form: call.services.config.form, parameters };
+type FormatCall = Call<Type.Static<typeof FormatQuery>, unknown>;
+
+function formatOf({ query, services }: FormatCall): [FormatName, FormatOptions] {
+  const { format = 'json', ...parameters } = query;
+  return [format, { now: new Date(), form: services.config.form, parameters }];
+}
+
+/** Refuses parameters that no card could be rendered with. It comes before anything is read or written. */
+export const checkFormat = (call: FormatCall): Promise<void> => checkFormatRequest(...formatOf(call));
+
+export async function cardAnswer({ card, image }: Source, call: FormatCall): Promise<Answer> {
+  const [format, options] = formatOf(call);
   try {
     const source = { card: presentCard(card, call.language), image };
     const { warnings = [], ...rendered } = await renderFormat(format, source, options);

@@ -5,7 +5,7 @@ import { SetupError } from '../support/setup-error.js';
 import { LIMITS } from './limits.js';
 import { languageOf } from './present.js';
 
-function translate(error: unknown, log: Log): Fault {
+export function faultForClient(error: unknown, log: Log): Fault {
   if (error instanceof ProblemError) return error.fault;
   const { statusCode = 500, code } = error as FastifyError;
   if (statusCode === 413) {
@@ -32,7 +32,7 @@ export function problemSender(
 ): (error: unknown, request: FastifyRequest, reply: FastifyReply) => void {
   return (error, request, reply) => {
     const language = languageOf(request.headers['accept-language']);
-    const problem = toProblem(translate(error, log), language);
+    const problem = toProblem(faultForClient(error, log), language);
     // The pattern, not the URL: a query may hold a patient number.
     log.debug(
       { method: request.method, route: request.routeOptions?.url, reason: problem.reason },

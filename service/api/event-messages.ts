@@ -2,9 +2,9 @@
 import type { GatewayEvent } from '../core/model/event.js';
 import type { Language } from '../core/model/options.js';
 import { toProblem } from '../core/problems/fault.js';
-import { isAsked } from '../readers/choice.js';
+import { isAsked } from '../readers/handover/situation.js';
 import type { Hub } from '../readers/hub.js';
-import type { ReaderEvent } from '../readers/insertion.js';
+import type { ReaderEvent } from '../readers/slots/card-read.js';
 import { presentCard, presentReader } from './present.js';
 
 export type Message = GatewayEvent extends infer Event
@@ -20,9 +20,9 @@ export interface Audience {
 
 export function snapshot(hub: Hub, { language, readerId }: Audience): Message {
   const readers = hub.readers.filter(({ view }) => readerId === undefined || view.id === readerId);
-  const cards = readers.flatMap(({ view, insertion }) =>
-    isAsked(view, readerId) && insertion?.outcome?.state === 'ready'
-      ? presentCard(insertion.outcome.card, language)
+  const cards = readers.flatMap(({ view, read }) =>
+    isAsked(view, readerId) && read?.outcome?.state === 'ready'
+      ? presentCard(read.outcome.card, language)
       : [],
   );
   const views = readers.map(({ view }) => presentReader(view, language));
@@ -33,8 +33,8 @@ export function snapshot(hub: Hub, { language, readerId }: Audience): Message {
 export function messageFor(event: ReaderEvent, { language, readerId }: Audience): Message | undefined {
   if (readerId !== undefined && event.reader.id !== readerId) return undefined;
   const reader = presentReader(event.reader, language);
-  if (!('insertion' in event)) return { type: event.type, reader };
-  const { id: cardId, kind, outcome } = event.insertion;
+  if (!('read' in event)) return { type: event.type, reader };
+  const { id: cardId, kind, outcome } = event.read;
   // Who has not named a mobile terminal learns its state, but is offered none of its records.
   if (kind === 'mobile' && readerId === undefined) return { type: 'reader.changed', reader };
   if (event.type === 'card.inserted' || event.type === 'card.removed')

@@ -1,7 +1,8 @@
 import type { WebSocket } from '@fastify/websocket';
 import type { Caller } from './access/gate.js';
 import { faultOf, ProblemError } from '../core/problems/fault.js';
-import type { ReaderEvent } from '../readers/insertion.js';
+import { isReaderEvent } from '../readers/hub.js';
+import type { ReaderEvent } from '../readers/slots/card-read.js';
 import { type Audience, type Message, messageFor, snapshot } from './event-messages.js';
 import { LIMITS } from './limits.js';
 import type { Services } from './route.js';
@@ -39,7 +40,7 @@ export class EventSockets {
   readonly #heartbeat = setInterval(() => this.#beat(), LIMITS.heartbeatMs).unref();
 
   constructor(private readonly services: Services) {
-    services.hub.subscribe((event) => event.type !== 'driver.changed' && this.#broadcast(event));
+    services.hub.subscribe((event) => isReaderEvent(event) && this.#broadcast(event));
   }
 
   requireRoom(): void {

@@ -1,6 +1,6 @@
 /** Turns the query and the body of a request into checked values, or says what is wrong with them. */
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
-import type * as Type from 'typebox';
+import * as Type from 'typebox';
 import { ProblemError } from '../core/problems/fault.js';
 import { decodeTextFile } from '../support/text-file.js';
 import { LIMITS } from './limits.js';
@@ -51,7 +51,8 @@ function checker(ajv: Ajv, schema: Type.TObject): (value: Fields) => Fields {
 }
 
 /** Routes spell these differently, and ignoring one could hand over another card than the one that was meant. */
-const CHOOSES_CARD = /^(reader(_?id)?|after|wait(_?seconds)?|max_?age(_?seconds)?|can|online_?check)$/i;
+const CHOOSES_CARD =
+  /^(reader(_?id)?|after|wait(_?seconds)?|max_?age(_?seconds)?|can|online_?check|next|consumer)$/i;
 
 /** Other unknown parameters are ignored, since old clients add some to get past caches. An empty one counts as absent. */
 export function queryReader(schema: Type.TObject): (query: Fields) => Fields {
@@ -63,12 +64,14 @@ export function queryReader(schema: Type.TObject): (query: Fields) => Fields {
       const property = properties.get(name);
       if (!property && CHOOSES_CARD.test(name)) {
         throw invalid(
-          `„${name}“ ist hier kein Query-Parameter. /v1/read nimmt readerId, after, waitSeconds, maxAgeSeconds, can und onlineCheck im Inhalt, /v1/poll nimmt reader, after, wait, read und maxAgeSeconds.`,
-          `"${name}" is no query parameter here. /v1/read takes readerId, after, waitSeconds, maxAgeSeconds, can and onlineCheck in its body; /v1/poll takes reader, after, wait, read and maxAgeSeconds.`,
+          `„${name}“ ist hier kein Query-Parameter. /v1/read nimmt next, consumer, readerId, after, waitSeconds, maxAgeSeconds, can und onlineCheck im Inhalt, /v1/poll nimmt next, consumer, reader, after, wait, read und maxAgeSeconds.`,
+          `"${name}" is no query parameter here. /v1/read takes next, consumer, readerId, after, waitSeconds, maxAgeSeconds, can and onlineCheck in its body; /v1/poll takes next, consumer, reader, after, wait, read and maxAgeSeconds.`,
         );
       }
-      if (!property || value === '') continue;
-      (given ??= {})[name] = 'enum' in property ? String(value).toLowerCase() : value;
+      // Without its value, `next` would count as absent, and the last patient would come again.
+      if (!property || (value === '' && name !== 'next')) continue;
+      const isWord = 'enum' in property || Type.IsBoolean(property);
+      (given ??= {})[name] = isWord ? String(value).toLowerCase() : value;
     }
     return given ? check(given) : {};
   };

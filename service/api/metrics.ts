@@ -1,6 +1,7 @@
 /** The metrics in the Prometheus text format. A client library would add a tenth to the service's memory. */
 import { CATALOGUE } from '../core/problems/catalogue.js';
 import type { Hub, HubEvent } from '../readers/hub.js';
+import { faultIn } from '../readers/slots/card-read.js';
 
 export const METRICS_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 
@@ -53,10 +54,10 @@ export class Metrics {
   }
 
   count(event: HubEvent): void {
-    if (event.type !== 'card.read' && event.type !== 'card.failed') return;
+    if (event.type !== 'card.read' && event.type !== 'card.failed' && event.type !== 'attempt.failed') return;
     const { transport } = event.reader;
-    const { outcome, seconds } = event.insertion;
-    const reason = outcome?.state === 'failed' ? outcome.fault.reason : undefined;
+    const { seconds } = 'read' in event ? event.read : event;
+    const reason = ('read' in event ? faultIn(event.read) : event.fault)?.reason;
     add(
       this.#reads,
       labels({ transport, result: reason ?? 'ok', code: (reason && CATALOGUE[reason].code) ?? '' }),

@@ -5,7 +5,7 @@ import type { Language } from '../core/model/options.js';
 import type { Reader, Status } from '../core/model/reader.js';
 import { toProblem } from '../core/problems/fault.js';
 import type { DriverState } from '../readers/hub.js';
-import type { ReaderView } from '../readers/insertion.js';
+import type { ReaderView } from '../readers/slots/card-read.js';
 
 export const CARD_HEADERS = {
   'Card-Id': 'Id of the insertion; absent from decode',

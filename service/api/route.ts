@@ -1,4 +1,5 @@
 /** A route is data: the server registers it, the guard enforces it, and the API description is generated from it. */
+import type { Readable } from 'node:stream';
 import * as Type from 'typebox';
 import type { Caller, Gate } from './access/gate.js';
 import type { Config } from '../config/config.js';
@@ -7,6 +8,7 @@ import type { Language } from '../core/model/options.js';
 import type { Finding } from '../core/model/finding.js';
 import type { NewTerminal, Port, Settings, SettingsChange } from '../core/model/settings.js';
 import type { Printer } from '../printing/printer.js';
+import type { HandOver } from '../readers/handover/hand-over.js';
 import type { Hub } from '../readers/hub.js';
 import type { Demo } from '../drivers/simulator/demo.js';
 import type { Log } from '../support/log.js';
@@ -28,6 +30,7 @@ export interface Checkup {
 export interface Services {
   config: Config;
   hub: Hub;
+  handOver: HandOver;
   gate: Gate;
   printer: Printer;
   metrics: Metrics;
@@ -52,7 +55,7 @@ export type Access =
 
 export interface Answer {
   status?: number;
-  body?: string | Uint8Array;
+  body?: string | Uint8Array | Readable;
   contentType?: string;
   headers?: Record<string, string>;
 }

@@ -8,6 +8,7 @@ import fastify, {
 } from 'fastify';
 import type { Language } from '../core/model/options.js';
 import { ProblemError } from '../core/problems/fault.js';
+import { refuseMisplacedNext } from './misplaced-next.js';
 import { problemSender } from './errors.js';
 import { EventSockets } from './event-sockets.js';
 import { createGuard } from './guard.js';
@@ -77,9 +78,16 @@ function toFastify(route: Route, services: Services, waits: Waits): RouteOptions
     });
     return answer instanceof Promise ? answer.then((later) => bodyOf(later, reply)) : bodyOf(answer, reply);
   };
+  const hooks = route.query?.properties.next && { preValidation: refuseMisplacedNext };
   // The preflight of a pairing route needs that route's access, or the guard would refuse its unknown origin.
   const method = route.access === 'pairing' ? [route.method, 'OPTIONS'] : route.method;
-  return { method, url: route.path.replace('{id}', ':id'), config: { access: route.access }, handler };
+  return {
+    method,
+    url: route.path.replace('{id}', ':id'),
+    config: { access: route.access },
+    ...hooks,
+    handler,
+  };
 }
 
 function withSocket(options: RouteOptions, sockets: EventSockets): RouteOptions {

@@ -27,6 +27,7 @@ export class Waits {
     const release = caller && this.gate.hold(caller, () => wait.abort(new ProblemError('unauthorized')));
     this.#open.add(wait);
     response.once('close', left);
+    if (response.destroyed) left();
     try {
       return await work(wait.signal);
     } finally {

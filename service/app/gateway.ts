@@ -9,8 +9,9 @@ import { loadStored, withStored } from '../config/stored.js';
 import { Metrics } from '../api/metrics.js';
 import { Printer } from '../printing/printer.js';
 import type { Driver } from '../readers/driver.js';
+import { HandOver } from '../readers/handover/hand-over.js';
 import { Hub } from '../readers/hub.js';
-import type { Pace } from '../readers/pace.js';
+import type { Timing } from '../readers/slots/timing.js';
 import type { Log } from '../support/log.js';
 import { VERSION } from '../support/package.js';
 import { checkup } from './doctor/checkup.js';
@@ -33,7 +34,7 @@ export interface GatewayOptions {
   log: Log;
   /** In addition to those of the configuration. */
   drivers?: readonly Driver[];
-  readerTiming?: Partial<Pace>;
+  readerTiming?: Partial<Timing>;
 }
 
 export async function startGateway(
@@ -49,8 +50,9 @@ export async function startGateway(
     kvkRules: config.kvkRules,
     retentionSeconds: config.retentionSeconds,
     log,
-    pace: readerTiming,
+    timing: readerTiming,
   });
+  const handOver = new HandOver(hub);
   const printer = new Printer(config.printer, config.form);
   const metrics = new Metrics(hub);
   const demo = config.demo
@@ -59,7 +61,10 @@ export async function startGateway(
   const allDrivers = [...(await configuredDrivers(config)), ...(demo?.drivers ?? []), ...drivers];
   const settings = new LiveSettings(config, stored, hub, log);
   const doctor = checkup({ config, hub, gate, log });
-  const api = await createApi({ config, hub, gate, printer, metrics, log, settings, doctor, demo }, tls);
+  const api = await createApi(
+    { config, hub, handOver, gate, printer, metrics, log, settings, doctor, demo },
+    tls,
+  );
 
   // The port comes before the drivers, so that a second instance never touches the first one's terminals.
   const listeners = await listen(api.app.server, config, LIMITS.connections);
@@ -69,7 +74,7 @@ export async function startGateway(
   // After the event sockets have subscribed, so that clients hear of a card before the metrics and the log do.
   hub.subscribe((event) => metrics.count(event));
   hub.subscribe((event) => logEvent(log, event, config.demo));
-  if (config.printer.onInsertion) printer.printOnInsertion(hub, log);
+  if (config.printer.onInsertion) printer.printOnInsertion(hub, handOver, log);
   for (const driver of allDrivers) hub.add(driver);
   demo?.begin();
 

@@ -1,5 +1,6 @@
 /** Sets up the published client for the service on this machine, and turns its errors into problems. */
 import { GatewayClient, GatewayError } from '../../clients/typescript/index.js';
+import { secondsBeyondWait } from '../../clients/typescript/waiting.js';
 import { serviceUrl } from '../config/address.js';
 import type { Config } from '../config/config.js';
 import type { Language } from '../core/model/options.js';
@@ -20,13 +21,19 @@ interface LocalOptions {
   language?: Language;
   /** For each request. */
   timeoutMs?: number;
+  /** The requests wait this long for a card, and may then take as long as the service's readers say. */
+  waitSeconds?: number;
 }
 
 export function localClient(
   config: Config,
-  { token, language = 'en', timeoutMs = 5000 }: LocalOptions,
+  { token, language = 'en', timeoutMs = 5000, waitSeconds }: LocalOptions,
 ): GatewayClient {
-  const transport = nodeTransport(config.tls.cert, timeoutMs);
+  const extend = async (): Promise<number> =>
+    1000 * secondsBeyondWait(await localClient(config, { token, timeoutMs }).readers());
+  const limit =
+    waitSeconds === undefined ? { ms: timeoutMs } : { ms: timeoutMs + 1000 * waitSeconds, extend };
+  const transport = nodeTransport(config.tls.cert, limit);
   return new GatewayClient({ url: serviceUrl(config), token, language, transport });
 }
 

@@ -44,9 +44,11 @@ export function logEvent(log: Log, event: HubEvent, demo: boolean): void {
       ? log.warn({ driver, ...describe(lastFault?.fault) }, 'driver down')
       : log.info({ driver }, 'driver up');
   }
+  if (event.type === 'recheck') return;
   const { id: readerId, state, fault } = event.reader;
-  if (!('insertion' in event)) return log.info({ readerId, state, reason: fault?.reason }, event.type);
-  const { id: cardId, seconds } = event.insertion;
+  if (event.type === 'attempt.failed') return log.warn({ readerId, ...describe(event.fault) }, event.type);
+  if (!('read' in event)) return log.info({ readerId, state, reason: fault?.reason }, event.type);
+  const { id: cardId, seconds } = event.read;
   if (event.type === 'card.failed') return log.warn({ readerId, cardId, ...describe(fault) }, event.type);
   const ms = event.type === 'card.read' && seconds !== undefined ? Math.round(seconds * 1000) : undefined;
   log.info({ readerId, cardId, ms }, event.type);

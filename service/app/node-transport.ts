@@ -43,15 +43,34 @@ async function* chunksOf(response: IncomingMessage, url: URL): AsyncGenerator<Ui
   }
 }
 
-/** A request that fails, or is not answered whole within `timeoutMs`, throws service-unavailable with the cause. */
-export function nodeTransport(certificateFile: string | undefined, timeoutMs: number): Transport {
+export interface TimeLimit {
+  ms: number;
+  /** Asked when that time is up. It gives the time that the answer may take beyond it. */
+  extend?(): Promise<number>;
+}
+
+/** Its timers keep no process alive. */
+function signalAfter({ ms, extend }: TimeLimit, isOver: () => boolean): AbortSignal {
+  const limit = new AbortController();
+  const abort = (): void => limit.abort();
+  setTimeout(() => {
+    if (!extend || isOver()) return abort();
+    extend().then((more) => setTimeout(abort, more).unref(), abort);
+  }, ms).unref();
+  return limit.signal;
+}
+
+/** A request that fails, or is not answered whole in time, throws service-unavailable with the cause. */
+export function nodeTransport(certificateFile: string | undefined, limit: TimeLimit): Transport {
   const tls = certificateFile ? pinned(certificateFile) : undefined;
   // An `import` reads every export, and from Node 22 on some of node:http's load the library behind fetch.
   const { request } = tls ? process.getBuiltinModule('node:https') : process.getBuiltinModule('node:http');
   return async (url, { method, headers, body, signal }) => {
-    const options = { method, headers, agent: false, signal: AbortSignal.timeout(timeoutMs), ...tls };
+    let isOver = false;
+    const options = { method, headers, agent: false, signal: signalAfter(limit, () => isOver), ...tls };
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       const outgoing = request(url, options, resolve).on('error', (error) => reject(unavailable(url, error)));
+      outgoing.on('close', () => (isOver = true));
       (signal ? addAbortSignal(signal, outgoing) : outgoing).end(body);
     });
     return {

@@ -27,6 +27,15 @@ export const CARD_COMMANDS: Readonly<Record<string, Command>> = {
     options: [
       READER,
       { flag: 'wait', argument: 'SECONDS', help: 'How long to wait for a card (60)' },
+      {
+        flag: 'next',
+        help: 'The next patient: no card that this token has had, and none older than --max-age (120)',
+      },
+      {
+        flag: 'consumer',
+        argument: 'NAME',
+        help: 'With --next: tells apart the programs that share a token',
+      },
       { flag: 'after', argument: 'ID', help: 'Pass over the card with this id while it stays in' },
       { flag: 'max-age', argument: 'SECONDS', help: 'Pass over a card that has been in for longer' },
       { flag: 'can', help: "Take a contactless card's access number from standard input" },

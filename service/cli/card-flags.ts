@@ -7,9 +7,6 @@ import type { Flags } from '../config/load.js';
 import { checkedFlag } from './format-flags.js';
 import { languageFlag } from './output.js';
 
-/** Beyond the wait: a card that comes at its very end still has to be read, and a record to be erased. */
-const GRACE_SECONDS = 40;
-
 export const maxAgeFlag = (flags: Flags): number | undefined =>
   checkedFlag(flags, 'max-age', { type: 'number', maximum: 31_536_000 }) as number | undefined;
 
@@ -28,5 +25,5 @@ export const connectTo =
       // Looked up each time, since the service may have its first start while `watch` waits.
       token: findOwnerToken(config),
       language: languageFlag(flags),
-      timeoutMs: Math.ceil(waitSeconds + GRACE_SECONDS) * 1000,
+      waitSeconds,
     });

@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { ReadRequest, RenderedCard } from '../../clients/typescript/index.js';
 import { problemOf, refusalOf } from '../app/local-service.js';
 import type { Flags } from '../config/load.js';
-import type { Language } from '../core/model/options.js';
+import { type Language, NEXT_MAX_AGE_SECONDS } from '../core/model/options.js';
 import { cannot, SetupError } from '../support/setup-error.js';
 import { askForCan, MALFORMED_CAN } from './can.js';
 import { dueAt, type FileRules, fileRules, notCollected, statOf, writeCardFile } from './card-file.js';
@@ -13,8 +13,11 @@ import { checkedFlag, formatFlags } from './format-flags.js';
 import { bodyToPrint, languageFlag, printProblem, printWarnings, tell } from './output.js';
 
 async function requestOf(flags: Flags): Promise<ReadRequest> {
+  if (flags.consumer !== undefined && !flags.next) throw new SetupError('--consumer needs --next');
   const request = {
     ...readFlags(flags),
+    next: flags.next as boolean | undefined,
+    consumer: checkedFlag(flags, 'consumer', { type: 'string', maxLength: 100 }) as string | undefined,
     waitSeconds: (checkedFlag(flags, 'wait', { type: 'number', maximum: 600 }) as number | undefined) ?? 60,
     after: flags.after as string | undefined,
     maxAgeSeconds: maxAgeFlag(flags),
@@ -42,7 +45,8 @@ async function askingForCan(
     const can = await askForCan(language);
     if (can === undefined) throw error;
     // The time spent typing does not make the card a forgotten one.
-    const maxAgeSeconds = request.maxAgeSeconds && request.maxAgeSeconds + (performance.now() - asked) / 1000;
+    const allowed = request.maxAgeSeconds ?? (request.next ? NEXT_MAX_AGE_SECONDS : undefined);
+    const maxAgeSeconds = allowed && allowed + (performance.now() - asked) / 1000;
     return askingForCan(read, { ...request, can, maxAgeSeconds }, language);
   }
 }

@@ -1,6 +1,8 @@
 /** Writes a file for each new stay of a card, and for each record of a mobile terminal. */
+import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import type { ReadCard, RenderedCard } from '../../clients/typescript/index.js';
 import { problemOf, refusalOf } from '../app/local-service.js';
 import type { Flags } from '../config/load.js';
 import { FORMATS } from '../core/formats/table.js';
@@ -27,7 +29,7 @@ const isFatal = ({ reason, step }: Problem): boolean =>
   ['unauthorized', 'forbidden', 'request-invalid', 'route-unknown'].includes(reason) ||
   (reason === 'erase-failed' && !step);
 /** These are the reader's or the Konnektor's, so the same card may yet be read. */
-const isPassing = ({ reason, status }: Problem): boolean => status >= 500 || reason === 'reader-busy';
+const isTransient = ({ reason, status }: Problem): boolean => status >= 500 || reason === 'reader-busy';
 /** With these, an acknowledgement has erased nothing. */
 const NOTHING_ERASED = ['card-removed', 'card-unknown', 'terminal-locked', 'too-many-requests'];
 
@@ -40,14 +42,19 @@ interface Unerased {
   unconfirmed: boolean;
 }
 
+/** A card that the service has handed over, and will not give again. It is kept here until its file is written. */
+interface Unsaved extends RenderedCard {
+  receivedAt: number;
+  card?: ReadCard;
+}
+
 class Watch {
+  /** Each watch is a recipient of its own, so that it takes no card from another program with the same token. */
+  readonly #consumer = `watch ${randomUUID()}`;
+  #lastSavedId?: string;
+  /** The last card that cannot be had: the format cannot hold it, or its online check has failed. */
   #after?: string;
-  /**
-   * `after` excludes only one stay. Those that were written before it, also by an earlier run, began before this
-   * moment, and are excluded by their age. In the time of `performance.now()`, which begins with this process.
-   */
-  #notBefore = 0;
-  #lastWrittenAt = 0;
+  #unsaved?: Unsaved;
   #unerased?: Unerased;
   #doubtfulErasures = 0;
   #lastTold?: string;
@@ -62,49 +69,101 @@ class Watch {
   /** Ends only with a problem that has no way out. */
   async run(): Promise<Problem> {
     for (;;) {
-      const sinceSeconds = (performance.now() - this.#notBefore) / 1000;
+      // A card that was in before this process began may have been written by an earlier one.
+      const runningSeconds = performance.now() / 1000;
       try {
-        await this.#next(Math.min(sinceSeconds, this.maxAgeSeconds));
-        this.#lastTold = undefined;
+        this.#unsaved = await this.#receive(Math.min(runningSeconds, this.maxAgeSeconds));
+        await this.#save(this.#unsaved);
+        this.#lastSavedId = this.#unsaved.cardId;
+        this.#unsaved = this.#lastTold = undefined;
       } catch (error) {
         const problem = this.#problemOf(error);
         if (isFatal(problem) || this.#doubtfulErasures >= MOST_DOUBTFUL_ERASURES) return problem;
-        const passedOver = problem.reason === 'card-forgotten' && sinceSeconds < this.maxAgeSeconds;
-        if (problem.reason === 'no-card' || passedOver) this.#lastTold = undefined;
+        const wasInBefore = problem.reason === 'card-forgotten' && runningSeconds < this.maxAgeSeconds;
+        if (['no-card', 'card-already-read'].includes(problem.reason) || wasInBefore)
+          this.#lastTold = undefined;
         else await this.#sitOut(problem);
       }
     }
   }
 
-  async #next(maxAgeSeconds: number): Promise<void> {
-    // The age is fixed for a request. While it is small, a card may outgrow it during its read, so the wait is short.
-    const waitSeconds = Math.min(Math.max(maxAgeSeconds, RETRY_MS / 1000), LONGEST_WAIT_SECONDS);
-    const request = { ...readFlags(this.flags), after: this.#after, maxAgeSeconds, waitSeconds };
-    const { id, mobile } = await this.#orPassOver(this.connect(waitSeconds).read(request));
-    const answeredAt = performance.now();
-    if (mobile) await this.#record(id, mobile.fingerprint);
-    else await this.#write(id, false);
-    this.#moveOn(id);
-    this.#lastWrittenAt = answeredAt;
+  /** The next card, or the unsaved one again for as long as that stays in and is not too old. */
+  async #receive(maxAgeSeconds: number): Promise<Unsaved> {
+    const unsaved = this.#unsaved;
+    // The age limit is fixed for a request, and grows from one to the next. So the first waits are short.
+    const waitSeconds = unsaved
+      ? 0
+      : Math.min(Math.max(maxAgeSeconds, RETRY_MS / 1000), LONGEST_WAIT_SECONDS);
+    const { format, parameters } = formatFlags(this.flags);
+    const request = {
+      ...readFlags(this.flags),
+      next: true,
+      consumer: this.#consumer,
+      after: this.#after,
+      maxAgeSeconds,
+      waitSeconds,
+      parameters,
+    };
+    try {
+      return { ...(await this.connect(waitSeconds).readAs(format, request)), receivedAt: performance.now() };
+    } catch (error) {
+      const problem = refusalOf(error);
+      if (problem?.reason === 'card-already-read') {
+        const again =
+          unsaved && this.#isStillWanted(unsaved, problem) ? unsaved : await this.#lostRecord(problem);
+        if (again) return again;
+      }
+      if (problem?.timedOut && !isTransient(problem)) this.#unsaved = undefined;
+      if (problem && this.#spoilsCard(problem)) this.#after = problem.cardId;
+      throw error;
+    }
   }
 
-  async #write(id: string, isRecord: boolean): Promise<string> {
+  #isStillWanted({ cardId, card, receivedAt }: Unsaved, present: Problem): boolean {
+    // A mobile record has no age.
+    const isInTime = !card || !!card.mobile || performance.now() - receivedAt < this.maxAgeSeconds * 1000;
+    return isInTime && (present.cardId === cardId || present.readerId === card?.readerId);
+  }
+
+  /** If the answer with a mobile record was lost on its way here, that record would hold up all others. */
+  async #lostRecord({ cardId }: Problem): Promise<Unsaved | undefined> {
+    if (!cardId || cardId === this.#lastSavedId || this.flags.reader === undefined) return undefined;
+    const card = await this.connect().card(cardId);
+    if (!card.mobile) return undefined;
     const { format, parameters } = formatFlags(this.flags);
-    const { bytes, contentType, warnings } = await this.#orPassOver(
-      this.connect().render(id, format, parameters),
-    );
-    const file = this.folder.write(id, bodyToPrint(bytes, contentType), isRecord);
+    return {
+      ...(await this.connect().render(cardId, format, parameters)),
+      card,
+      receivedAt: performance.now(),
+    };
+  }
+
+  /** Asking for this card again would only fail again, or would repeat an online check that may have written to it. */
+  #spoilsCard(problem: Problem): boolean {
+    if (!problem.cardId || problem.timedOut) return false;
+    return this.flags['online-check'] === true || !isTransient(problem);
+  }
+
+  async #save(unsaved: Unsaved): Promise<void> {
+    const { mobile } = (unsaved.card ??= await this.connect().card(unsaved.cardId));
+    if (mobile) await this.#record(unsaved, mobile.fingerprint);
+    else this.#write(unsaved, false);
+  }
+
+  #write({ cardId, bytes, contentType, warnings }: RenderedCard, isRecord: boolean): string {
+    const file = this.folder.write(cardId, bodyToPrint(bytes, contentType), isRecord);
     process.stdout.write(`${file}\n`);
     printWarnings(this.flags, warnings, `${file}: `);
     return file;
   }
 
-  async #record(id: string, fingerprint: string): Promise<void> {
+  async #record(card: RenderedCard, fingerprint: string): Promise<void> {
+    const id = card.cardId;
     const last = this.#unerased;
     const isSame = last?.id === id || (last?.fingerprint === fingerprint && !this.#mayBeErased(last));
     const record = isSame
       ? { ...last, id }
-      : { id, fingerprint, file: this.folder.find(id) ?? (await this.#write(id, true)), unconfirmed: false };
+      : { id, fingerprint, file: this.folder.find(id) ?? this.#write(card, true), unconfirmed: false };
     this.#unerased = record;
     if (!this.flags.acknowledge) return;
     try {
@@ -125,22 +184,6 @@ class Watch {
    */
   #mayBeErased({ file, unconfirmed }: Unerased): boolean {
     return this.flags.acknowledge ? unconfirmed : !existsSync(file);
-  }
-
-  #moveOn(id: string): void {
-    this.#after = id;
-    this.#notBefore = this.#lastWrittenAt;
-  }
-
-  /** A card with a problem is told of once. A mobile record with one is never acknowledged, and holds up the rest. */
-  async #orPassOver<T>(answer: Promise<T>): Promise<T> {
-    try {
-      return await answer;
-    } catch (error) {
-      const problem = refusalOf(error);
-      if (problem?.cardId && !isPassing(problem)) this.#moveOn(problem.cardId);
-      throw error;
-    }
   }
 
   #problemOf(error: unknown): Problem {

@@ -3,8 +3,8 @@ import type { FormatParameters } from '../core/formats/parameters.js';
 import { renderFormat, type Source } from '../core/formats/table.js';
 import type { FormSettings, PrinterSettings } from '../core/model/options.js';
 import { faultOf, ProblemError } from '../core/problems/fault.js';
+import type { HandOver } from '../readers/handover/hand-over.js';
 import type { Hub } from '../readers/hub.js';
-import { claimPrint } from '../readers/stay.js';
 import type { Log } from '../support/log.js';
 import { Queue } from '../support/queue.js';
 import { withDeadline } from '../support/time.js';
@@ -12,6 +12,10 @@ import { PrinterDevice } from './device.js';
 
 /** For a job, from being asked for. A header that came out much later would land on the next patient's form. */
 const PATIENCE_MS = 10_000;
+
+/** The printer takes the next patient as an application does, and never waits for one. */
+const AS_RECIPIENT = { recipient: { tokenId: 'printer' }, onlyLooks: true };
+const AT_ONCE = { seconds: 0, signal: new AbortController().signal };
 
 /** Prints form headers, one job at a time, on the printer that the configuration names. */
 export class Printer {
@@ -49,18 +53,28 @@ export class Printer {
   }
 
   /** For use without practice software. A mobile terminal's records are never printed unasked. */
-  printOnInsertion(hub: Hub, log: Log): void {
+  printOnInsertion(hub: Hub, handOver: HandOver, log: Log): void {
     hub.subscribe((event) => {
       if (event.type !== 'card.read' || event.reader.kind === 'mobile') return;
-      const { outcome, readerId, id: cardId } = event.insertion;
-      if (outcome?.state !== 'ready' || !claimPrint(event.insertion)) return;
-      const warning = whyInvalid(outcome.card);
-      if (warning)
-        return log.warn({ readerId, cardId, warning }, 'not printed on insertion: the card is not valid');
-      this.print(outcome, {}).catch((error: unknown) => {
-        const { reason, detail } = faultOf(error);
-        log.warn({ readerId, reason, detail: detail?.en }, 'printing on insertion failed');
+      const request = { ...AS_RECIPIENT, readerId: event.reader.id };
+      // After the event has reached everyone. A refusal only means that this card is not the next patient's.
+      queueMicrotask(() => {
+        handOver
+          .read(request, AT_ONCE, async (source) => this.#printUnasked(source, log))
+          .catch(() => undefined);
       });
+    });
+  }
+
+  /** The card counts as printed even if the job fails, since part of it may be on paper. */
+  #printUnasked(source: Source, log: Log): void {
+    const { readerId, id: cardId } = source.card;
+    const warning = whyInvalid(source.card);
+    if (warning)
+      return log.warn({ readerId, cardId, warning }, 'not printed on insertion: the card is not valid');
+    this.print(source, {}).catch((error: unknown) => {
+      const { reason, detail } = faultOf(error);
+      log.warn({ readerId, reason, detail: detail?.en }, 'printing on insertion failed');
     });
   }
 }

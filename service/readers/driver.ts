@@ -1,7 +1,7 @@
 /** What the reader layer needs from a driver: what it sees in a slot, and the image of that card. */
 import type { CardImage } from '../core/model/image.js';
 import type { Reader, TraceEntry, Transport } from '../core/model/reader.js';
-import type { Fault } from '../core/problems/fault.js';
+import { type Fault, ProblemError } from '../core/problems/fault.js';
 import type { Log } from '../support/log.js';
 
 export interface Driver {
@@ -28,21 +28,27 @@ export interface DriverHost {
 
 export interface SlotLink {
   /** Tells what the device has just shown. Repeating `present` confirms the card, and no repeat does anything else. */
-  report(sight: Observation): void;
+  report(observation: Observation): void;
   /** The device cannot show whether the present card was swapped. It stays on offer while it is read and compared. */
   doubt(): void;
   detach(): void;
 }
 
-/** What was observed, never what it means: whether this is still the same card is for stay.ts to say. */
+/** What was observed, never what it means: whether this is still the same card is for stays/ to say. */
 export type Observation =
-  /** Blind from now until the next report. */
+  /** The slot cannot be watched, from now until the next report. */
   | { state: 'offline'; fault: Fault }
+  /** The device works, but the driver has missed what happened since its last report. A report of the slot follows. */
+  | { state: 'gap' }
+  /** The device shows no card, but it may not have found one that never moved. `fault` explains that to a person. */
+  | { state: 'undetermined'; fault: Fault }
   /** Only where the device itself says so. */
   | { state: 'empty' }
   | { state: 'present' }
   /** The device shows that the card was taken out and one put in, as by a count of insertions. */
   | { state: 'swapped' }
+  /** The device shows that the card is not the last one that it held, as by its serial number. */
+  | { state: 'different-card' }
   /** A card is there, but it has lost power or stopped answering. It is withdrawn until it has been read again. */
   | { state: 'interrupted' }
   /**
@@ -51,7 +57,7 @@ export type Observation =
    */
   | { state: 'unsensed' };
 
-/** What a request brought. It holds for one read, and must not be kept or logged. */
+/** What a request brought for an attempt. It holds for one read, and must not be kept or logged. */
 export interface ReadOptions {
   can?: string;
   onlineCheck?: boolean;
@@ -81,14 +87,21 @@ export interface Slot {
   readonly name: string;
   /** Looked at anew with each report, since a terminal tells its kind only once it answers. */
   readonly kind: Reader['kind'];
+  /** The longest that one call on this slot may take. It ends a read that crawls, and tells clients how long to wait. */
+  readonly deadlineMs: number;
   /** Something watches for changes all the time. Any other slot's card is withdrawn 3 s after its last confirmation. */
   readonly watched?: boolean;
+  /** How much longer the device may take to confirm its card. Meanwhile requests wait, and the card is not withdrawn. */
+  readonly slowConfirmationMs?: number;
   /** Others use this slot too, so its card is `waiting` until a request asks for it. */
   readonly onDemand?: boolean;
+  /** For how long a card that has just arrived is left to those others. */
+  readonly yieldMs?: number;
   readonly checksOnline?: boolean;
   /**
    * Rejects with `no-card` for an empty slot, `terminal-locked` for a locked mobile terminal, and `can-required` or
-   * `can-wrong` for a contactless card. All of an image comes from one card.
+   * `can-wrong` for a contactless card. All of an image comes from one card. An online check goes on through a gap in
+   * the watch, so the slot itself makes sure that its result is of the card that was there at its start.
    */
   read(order: ReadContext): Promise<ReadResult>;
   /**
@@ -101,6 +114,9 @@ export interface Slot {
   /** Resets the card or terminal, so that the next read begins afresh. Never erases. */
   reset(signal: AbortSignal): Promise<void>;
 }
+
+/** Another program has the card for a moment. Nothing was sent to the card, so even an online check may be tried again. */
+export class CardReserved extends ProblemError {}
 
 export const RECORD_GONE: Fault = {
   reason: 'card-removed',

@@ -6,11 +6,12 @@ import { errorOrigin, type Log } from '../support/log.js';
 import { withDeadline } from '../support/time.js';
 import { type Instant, steadyClock, SYSTEM_TIME, type TimeSource } from './clock.js';
 import type { Driver, Slot, SlotLink } from './driver.js';
-import type { Insertion, ReaderEvent } from './insertion.js';
-import { Insertions } from './insertions.js';
-import { type MachineHost, ReaderMachine } from './machine.js';
-import { type Pace, USUAL_PACE } from './pace.js';
-import { Stays } from './stay.js';
+import type { CardRead, ReaderEvent } from './slots/card-read.js';
+import { CardReads } from './slots/card-reads.js';
+import { ReaderController } from './slots/controller.js';
+import type { HostEvent, ReaderHost } from './slots/host.js';
+import { type Timing, USUAL_TIMING } from './slots/timing.js';
+import { Stays } from './stays/stays.js';
 import { Trace } from './trace.js';
 
 /** With the second that the drivers may take, this keeps a stop within three. */
@@ -23,7 +24,7 @@ export interface HubOptions {
   kvkRules: KvkRules;
   retentionSeconds: number;
   log: Log;
-  pace?: Partial<Pace>;
+  timing?: Partial<Timing>;
   time?: TimeSource;
 }
 
@@ -36,35 +37,40 @@ export interface DriverState {
 }
 
 /** Also tells that a driver changed, which can end a wait although no reader did. */
-export type HubEvent = ReaderEvent | { type: 'driver.changed'; driver: DriverState };
+export type HubEvent = HostEvent | { type: 'driver.changed'; driver: DriverState };
+
+/** One of the events that clients get. */
+export const isReaderEvent = (event: HubEvent): event is ReaderEvent => /^(reader|card)\./.test(event.type);
 
 /** All readers of all drivers, their cards, and the events about them. */
 export class Hub {
   readonly instanceId = randomBytes(8).toString('hex');
-  readonly stays = new Stays(this.instanceId.slice(0, 8));
-  readonly insertions: Insertions;
+  readonly stays: Stays;
+  readonly cardReads: CardReads;
   readonly trace: Trace;
   readonly #drivers = new Map<Driver, { status: DriverState; links: Set<SlotLink> }>();
-  readonly #readers = new Map<string, ReaderMachine>();
+  readonly #readers = new Map<string, ReaderController>();
   readonly #listeners = new Set<(event: HubEvent) => void>();
-  readonly #host: MachineHost;
+  readonly #host: ReaderHost;
   readonly #clock: () => Instant;
   readonly #pulse = setInterval(() => this.check(), PULSE_MS).unref();
   #awakeAt: number;
 
-  constructor({ kvkRules, retentionSeconds, log, pace, time = SYSTEM_TIME }: HubOptions) {
+  constructor({ kvkRules, retentionSeconds, log, timing: given, time = SYSTEM_TIME }: HubOptions) {
     this.#clock = steadyClock(time);
     this.#awakeAt = this.#clock().ms;
-    this.insertions = new Insertions(retentionSeconds * 1000);
+    const timing = { ...USUAL_TIMING, ...given };
+    this.stays = new Stays(this.instanceId.slice(0, 8), timing.blinkMs);
+    this.cardReads = new CardReads(retentionSeconds * 1000);
     this.trace = new Trace(log);
     this.#host = {
       kvkRules,
       log,
       trace: this.trace,
       stays: this.stays,
-      insertions: this.insertions,
+      cardReads: this.cardReads,
       now: () => this.now(),
-      pace: { ...USUAL_PACE, ...pace },
+      timing,
       publish: (event) => this.#publish(event),
     };
   }
@@ -73,42 +79,48 @@ export class Hub {
     return [...this.#drivers.values()].map(({ status }) => status);
   }
 
-  get readers(): ReaderMachine[] {
+  get readers(): ReaderController[] {
     return [...this.#readers.values()];
   }
 
-  findReader(id: string): ReaderMachine | undefined {
+  findReader(id: string): ReaderController | undefined {
     return this.#readers.get(id);
   }
 
-  reader(id: string): ReaderMachine {
+  reader(id: string): ReaderController {
     const reader = this.#readers.get(id);
     if (!reader) throw new ProblemError('reader-unknown');
     return reader;
   }
 
-  insertion(id: string): Insertion {
-    const insertion = this.insertions.get(id);
-    if (!insertion) throw new ProblemError('card-unknown');
-    return insertion;
+  cardRead(id: string): CardRead {
+    const read = this.cardReads.get(id);
+    if (!read) throw new ProblemError('card-unknown');
+    return read;
   }
 
   /** Whoever asks first after a sleep makes all readers withdraw their cards. */
   now(): Instant {
     const now = this.#clock();
-    const slept = now.ms - this.#awakeAt > SLEEP_MS;
+    const lastAwakeMs = this.#awakeAt;
     this.#awakeAt = now.ms;
-    if (slept) {
-      for (const reader of this.#readers.values()) reader.wake();
+    if (now.ms - lastAwakeMs > SLEEP_MS) {
+      for (const reader of this.#readers.values()) reader.wake(lastAwakeMs);
       for (const driver of this.#drivers.keys()) driver.wake?.();
     }
     return now;
   }
 
-  /** Withdraws the cards that can no longer be vouched for. A request calls this first, since it may come before a timer. */
+  /** Withdraws unconfirmed cards and drops expired ones. A request calls this first, since it may come before a timer. */
   check(): void {
-    const now = this.now();
-    for (const reader of this.#readers.values()) reader.check(now);
+    const { ms } = this.now();
+    for (const reader of this.#readers.values()) reader.check(ms);
+    this.cardReads.expire(ms);
+  }
+
+  /** Has all waiting requests choose again. */
+  recheck(): void {
+    this.#publish({ type: 'recheck' });
   }
 
   /** Gives the function that ends the subscription. */
@@ -169,7 +181,7 @@ export class Hub {
   async stop(): Promise<void> {
     clearInterval(this.#pulse);
     await Promise.all([...this.#drivers.keys()].map((driver) => driver.stop()));
-    this.insertions.forgetDeparted();
+    this.cardReads.expire(Infinity);
   }
 
   #attach(slot: Slot, driver: Driver, links: Set<SlotLink>): SlotLink {
@@ -179,22 +191,19 @@ export class Hub {
     if (taken || !this.#drivers.has(driver))
       return { report: () => undefined, doubt: () => undefined, detach: () => undefined };
 
-    const reader = new ReaderMachine(slot, driver.transport, this.#host);
+    // A reader that comes after its driver's start has been plugged in, and may blink like one that was replugged.
+    if (this.#drivers.get(driver)?.status.state !== 'starting') this.stays.gap(id, this.now().ms);
+    const reader = new ReaderController(slot, driver.transport, this.#host);
     const link: SlotLink = {
-      report: (sight) => {
+      report: (observation) => {
         // What was seen after a sleep must not pass for an unbroken watch.
         this.now();
-        if (links.has(link)) reader.report(sight);
+        if (links.has(link)) reader.report(observation);
       },
       doubt: () => (links.has(link) ? reader.doubt() : undefined),
       detach: () => {
         if (!links.delete(link)) return;
-        const { state, fault = { reason: 'reader-unavailable' } } = reader.view;
-        reader.report({
-          state: 'offline',
-          fault: state === 'offline' ? fault : { reason: 'reader-unavailable' },
-        });
-        this.stays.unplugged(id, this.now());
+        reader.detach();
         this.#readers.delete(id);
         this.#publish({ type: 'reader.detached', reader: reader.view });
       },

@@ -101,7 +101,7 @@ describe('a wrong request', () => {
     ['/v1/read', '{"waitSeconds":-1}', '"waitSeconds" must be >= 0'],
     ['/v1/read', '{"waitSeconds":"5"}', '"waitSeconds" must be number'],
     ['/v1/read', '{"reader":"left"}', '"reader" is unknown'],
-    ['/v1/read?reader=left', '', 'takes readerId'],
+    ['/v1/read?reader=left', '', 'takes next, consumer, readerId'],
     ['/v1/read?after=x', '', 'in its body'],
     ['/v1/read?format=csv', '', 'can only be: json'],
     ['/v1/read?format=json&format=xml', '', '"format"'],

@@ -66,9 +66,11 @@ test.each([
 test('a request ends at its deadline, or when it is aborted', async () => {
   const url = new URL((await otherProgram(() => undefined)).url);
   const request = { method: 'GET', headers: {} };
-  await expect(nodeTransport(undefined, 20)(url, request)).rejects.toThrow('ABORT_ERR');
+  await expect(nodeTransport(undefined, { ms: 20 })(url, request)).rejects.toThrow('ABORT_ERR');
   const signal = AbortSignal.timeout(20);
-  await expect(nodeTransport(undefined, 600_000)(url, { ...request, signal })).rejects.toThrow('ABORT_ERR');
+  await expect(nodeTransport(undefined, { ms: 600_000 })(url, { ...request, signal })).rejects.toThrow(
+    'ABORT_ERR',
+  );
 });
 
 test('over TLS, the configured certificate is trusted whatever its name, and no other', async () => {

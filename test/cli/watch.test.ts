@@ -167,9 +167,8 @@ test('a failure of the reader within a stay that has been read costs no card', a
   const gateway = await gatewayWithReaders({ readerTiming: { retryMs: 100 } });
   const folder = folderForTest();
   const watch = await startWatch(gateway, folder);
-  gateway.right.insert(cardOf('Zweite'));
-  await holds(folder, 'Zweite');
   const hooks = {};
+  gateway.right.insert(cardOf('Zweite'));
   gateway.left.insert(cardOf('Erste'), hooks);
   await watch.says('several-cards');
   hooks.beforeAccess = () => Promise.reject(new ProblemError('reader-busy'));
@@ -178,7 +177,7 @@ test('a failure of the reader within a stay that has been read costs no card', a
   gateway.right.remove();
   await watch.says('reader-busy');
   hooks.beforeAccess = undefined;
-  await expect.poll(() => familyNamesIn(folder)).toEqual(['Zweite', 'Erste']);
+  await expect.poll(() => familyNamesIn(folder)).toEqual(['Erste']);
 });
 
 test('a folder that is away for a while costs no card', async () => {

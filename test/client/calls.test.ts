@@ -38,7 +38,8 @@ describe('reading', () => {
   test('without an end asks again after each no-card', async () => {
     const gateway = await gatewayWithReaders();
     let asked = 0;
-    onTheWire((_, send) => {
+    onTheWire((path, send) => {
+      if (path !== '/v1/read') return send();
       if (++asked < 3) return send({ body: '{"waitSeconds":0}' });
       gateway.left.insert(sampleCard('kvk'));
       return send();

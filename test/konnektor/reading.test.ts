@@ -144,7 +144,7 @@ describe('an online check', () => {
     expect(nameOf(await read({ onlineCheck: true }))).toBe('Adler');
   });
 
-  test('runs once on a card that it cannot mend', async () => {
+  test('runs once for each request on a card that it cannot mend', async () => {
     const { konnektor, insert, read } = await practice();
     konnektor.before = refuse('ReadVSD', 3001);
     await insert('Adler');
@@ -153,7 +153,7 @@ describe('an online check', () => {
     expect([...answers.map(nameOf), konnektor.counts.ReadVSD]).toEqual([
       'vsd-update-incomplete',
       'vsd-update-incomplete',
-      2,
+      3,
     ]);
   });
 
@@ -199,7 +199,7 @@ describe('an online check', () => {
     simulator.addTerminal('T2', 'Labor', ['Labor']);
     simulator.insert(CARDS.Brandt, 'T2');
     simulator.terminal('T2').slots.get(SLOTS.patient).listed.handle = handle;
-    expect([nameOf(await read({ onlineCheck: true })), checks]).toEqual(['no-card', []]);
+    expect([nameOf(await read({ onlineCheck: true })), checks]).toEqual(['card-removed', []]);
   });
 
   test('is refused for a card in another reader', async () => {

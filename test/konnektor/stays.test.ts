@@ -94,10 +94,9 @@ describe.each([
         // Swapped while nobody could see it.
         simulator.insert(CARDS[next]);
         await disturb(here, name);
-        expect([await read({ after: id }), await read(fresh)].map(nameOf), name).toEqual([
-          next,
-          'card-forgotten',
-        ]);
+        // It can be no older than the last look that showed the other card.
+        expect([await read({ after: id }), await read(fresh)].map(nameOf), name).toEqual([next, next]);
+        expect((await reader()).presentSince, name).toBeUndefined();
         await pull();
       }
     },
@@ -135,6 +134,7 @@ describe.each([
 test('a card pulled during a restart is gone once the terminal has settled, but not before its fixtures are back', async () => {
   const { konnektor, simulator, insert, look, read, reader } = await practice({
     timing: { ...BY_HAND, settleMs: 50 },
+    readerTiming: { blinkMs: 0 },
   });
   await insert('Adler');
   const { id } = await read();

@@ -168,7 +168,7 @@ describe('insertions', () => {
   test('a card that is counted again without a removal was out of sight, and not swapped', async () => {
     const { service, sights } = await withCard();
     service.set(NAME, { events: 2 });
-    await expect.poll(sights).toEqual(['offline', 'present']);
+    await expect.poll(sights).toEqual(['gap', 'present']);
   });
 
   test('a reader that shows neither a card nor an empty slot is not reported empty', async () => {

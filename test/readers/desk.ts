@@ -1,162 +1,122 @@
-/**
- * Plays one history against the real reader layer, and holds it against a plain model of the desk. The model knows
- * which card is physically there and what anybody could have seen of it. It knows nothing of stays or ids.
- */
+/** A desk with two readers on the real reader layer, whose hands and clock a history moves. */
 import { setImmediate } from 'node:timers/promises';
-import { ProblemError } from '../../service/core/problems/fault.js';
 import { encodeTemplate } from '../../service/core/cards/kvk/template.js';
+import { ProblemError } from '../../service/core/problems/fault.js';
+import { buildEgk } from '../../service/drivers/simulator/samples/build-egk.js';
 import { KVK_DEFAULTS } from '../../service/drivers/simulator/samples/build-kvk.js';
+import { buildReceipt } from '../../service/drivers/simulator/samples/build-receipt.js';
 import { Printer } from '../../service/printing/printer.js';
+import { HandOver } from '../../service/readers/handover/hand-over.js';
 import { Hub } from '../../service/readers/hub.js';
-import { nextOutcome } from '../../service/readers/read.js';
 import { toHex } from '../../service/support/bytes.js';
 import { SILENT } from '../../service/support/log.js';
+import { ReaderNotes } from './receptionist.js';
 
-const PEOPLE = ['Albers', 'Brandt', 'Conrad'];
-const IMAGES = Object.fromEntries(
-  PEOPLE.map((familyName) => [
-    familyName,
-    { type: 'kvk', template: toHex(encodeTemplate({ ...KVK_DEFAULTS, familyName })) },
-  ]),
-);
-const MAX_AGE_SECONDS = 3600;
-const STEP_MS = 2500;
-const SLEEP_MS = 60_000;
+const kvk = (familyName) => ({
+  type: 'kvk',
+  template: toHex(encodeTemplate({ ...KVK_DEFAULTS, familyName })),
+});
+const egk = (familyName, insurantId) => buildEgk({ person: { familyName, insurantId } });
 
-/** How a device shows a swap between two looks: by its count, as a card without power, or not at all. */
-export const DEVICES = ['counting', 'interrupting', 'doubting'];
-export const STEPS = ['insert', 'pull', 'swap', 'sleep', 'replug', 'fault', 'reset', 'eject', 'restart'];
+const IMAGES = {
+  Albers: kvk('Albers'),
+  Brandt: kvk('Brandt'),
+  Conrad: egk('Conrad', 'A000500015'),
+  Dorn: egk('Dorn', 'K220645122'),
+};
+const DAMAGED = { type: 'kvk', template: IMAGES.Albers.template.replace(/..$/, 'ff') };
+const RECEIPTS = Object.fromEntries([2, 3].map((result) => [result, buildReceipt({ result })]));
 
-class Desk {
+export const CANS = { right: '123123', wrong: '999999' };
+export const RETENTION_MS = 30_000;
+const PULSE_MS = 4000;
+
+/** One reader: its driver's side, and the receptionist's notes on it. */
+class Reader {
+  /** While this is set, a read waits for it. It gives the result of an online check. */
+  gate;
+  /** The cards that an online check was made on. */
+  checked = [];
+
+  constructor(desk, id, people, checksOnline) {
+    Object.assign(this, { desk, id, people, checksOnline, notes: new ReaderNotes(desk.clock) });
+    /** How it shows a swap between two looks: by its count, as a card without power, or not at all. */
+    this.kind = desk.pick(['counting', 'counting', 'interrupting', 'doubting']);
+  }
+
+  plug() {
+    const { id, checksOnline } = this;
+    const idle = async () => {};
+    const slot = { id, name: id, kind: 'stationary', watched: true, deadlineMs: 3_600_000, checksOnline };
+    this.link = this.desk.host.attach({
+      ...slot,
+      read: (context) => this.#read(context),
+      eject: idle,
+      reset: idle,
+    });
+  }
+
+  report(state = this.notes.card ? 'present' : 'empty') {
+    this.link.report({ state, ...(state === 'offline' && { fault: { reason: 'reader-fault' } }) });
+  }
+
+  async #read({ can, onlineCheck }) {
+    const { card } = this.notes;
+    if (!card) throw new ProblemError('no-card');
+    if (onlineCheck) this.checked.push(card);
+    const result = await this.gate;
+    if (card.nature === 'mute') throw new ProblemError('card-mute');
+    if (card.nature === 'contactless' && can !== CANS.right)
+      throw new ProblemError(can ? 'can-wrong' : 'can-required');
+    if (onlineCheck && !RECEIPTS[result]) throw new ProblemError(result);
+    const image = card.nature === 'damaged' ? DAMAGED : IMAGES[card.person];
+    return { image: onlineCheck ? { ...image, receipt: RECEIPTS[result] } : image };
+  }
+}
+
+export class Desk {
   log = [];
-  /** One physical insertion: `{ person }`. */
-  slot;
-  /** What an observer takes to be there: `{ person, witnessed, ejected }`. It is a new object for each new patient. */
-  known;
-  handed;
   printed = [];
-  printable = [];
-  time = { wall: 0, monotonic: 0 };
+  /** `now` is the true time. The computer's two clocks may stand still or be set back. */
+  clock = { now: 0, wall: 0, monotonic: 0 };
 
   constructor(pick) {
     this.pick = pick;
-    this.device = pick(DEVICES);
+    this.readers = [
+      new Reader(this, 'left', ['Albers', 'Brandt'], false),
+      new Reader(this, 'right', ['Conrad', 'Dorn'], true),
+    ];
+    this.samSlot = pick([true, false, false]) && new Reader(this, 'sam', [], false);
+    if (this.samSlot) this.samSlot.notes.card = { nature: 'mute' };
   }
 
-  async start() {
-    const { time } = this;
-    const source = { wall: () => time.wall, monotonic: () => time.monotonic };
-    this.hub = new Hub({ kvkRules: 'gematik', retentionSeconds: 30, log: SILENT, time: source });
+  get all() {
+    return this.samSlot ? [...this.readers, this.samSlot] : this.readers;
+  }
+
+  start() {
+    const { clock } = this;
+    this.hub = new Hub({
+      kvkRules: 'gematik',
+      retentionSeconds: RETENTION_MS / 1000,
+      log: SILENT,
+      time: { wall: () => clock.wall, monotonic: () => clock.monotonic },
+      timing: { retryMs: 3_600_000, longestRetryMs: 3_600_000 },
+    });
+    this.handOver = new HandOver(this.hub);
     const printer = new Printer({ format: 'form-text' }, {});
     printer.print = async ({ card }) => void this.printed.push(card.person.familyName);
-    printer.printOnInsertion(this.hub, SILENT);
-    this.hub.add({
-      id: 'desk',
-      transport: 'serial',
-      start: (host) => (this.host = host).up(),
-      stop: async () => {},
-    });
-    this.plug();
-    this.look();
-  }
-
-  plug(id = 'desk') {
-    this.readerId = id;
-    const read = async () => {
-      if (!this.slot) throw new ProblemError('no-card');
-      return { image: IMAGES[this.slot.person] };
+    printer.printOnInsertion(this.hub, this.handOver, SILENT);
+    const start = (host) => {
+      this.host = host;
+      for (const reader of this.all) {
+        reader.plug();
+        reader.report();
+        reader.notes.serviceStarts();
+      }
+      host.up();
     };
-    this.link = this.host.attach({
-      id,
-      name: id,
-      kind: 'stationary',
-      watched: true,
-      read,
-      eject: async () => {},
-      reset: async () => {},
-    });
-  }
-
-  look(state = 'present') {
-    this.link.report({ state: this.slot ? state : 'empty' });
-  }
-
-  arrives(witnessed) {
-    this.known = this.slot && { person: this.slot.person, witnessed };
-    if (witnessed) this.printable.push(this.slot.person);
-  }
-
-  /** While nobody looks, anything may happen. Afterwards only an empty slot or other bytes show it. */
-  unseen() {
-    const act = this.pick(['nothing', 'nothing', 'pull', 'put']);
-    this.log.push(`(${act})`);
-    if (act !== 'nothing') this.slot = act === 'put' ? { person: this.pick(PEOPLE) } : undefined;
-    if (this.slot?.person !== this.known?.person) this.arrives(false);
-  }
-
-  insert() {
-    if (this.slot) this.pull();
-    this.slot = { person: this.pick(PEOPLE) };
-    this.arrives(true);
-    this.look();
-  }
-
-  pull() {
-    this.slot = this.known = undefined;
-    this.look();
-  }
-
-  swap() {
-    if (!this.slot) return this.insert();
-    this.slot = { person: this.pick(PEOPLE) };
-    if (this.device === 'counting' || this.slot.person !== this.known.person) this.arrives(true);
-    if (this.device === 'doubting') this.link.doubt();
-    else this.look(this.device === 'counting' ? 'swapped' : 'interrupted');
-  }
-
-  sleep() {
-    this.time.wall += SLEEP_MS;
-    if (this.pick([true, false])) this.time.monotonic += SLEEP_MS;
-    this.unseen();
-    // A reader that wakes may count an insertion that never was.
-    this.look(this.pick(['present', 'swapped']));
-  }
-
-  /** A reader that is unplugged may first call its card absent. */
-  replug() {
-    const stayed = this.slot;
-    if (this.pick([true, false])) this.link.report({ state: 'empty' });
-    this.link.detach();
-    this.unseen();
-    // With its card still in it, a reader may also come back under another name.
-    this.plug(
-      this.slot && this.slot === stayed ? this.pick([this.readerId, `${this.readerId}-2`]) : this.readerId,
-    );
-    this.look();
-  }
-
-  fault() {
-    this.link.report({ state: 'offline', fault: { reason: 'reader-fault' } });
-    this.unseen();
-    this.look();
-  }
-
-  async reset() {
-    await this.hub.reader(this.readerId).reset();
-    if (this.known) this.known.ejected = false;
-  }
-
-  async eject() {
-    await this.hub.reader(this.readerId).eject();
-    if (this.known) this.known.ejected = true;
-  }
-
-  async restart() {
-    await this.stop();
-    this.unseen();
-    this.arrives(false);
-    if (this.handed) this.handed.beforeRestart = true;
-    await this.start();
+    this.hub.add({ id: 'desk', transport: 'serial', start, stop: async () => {} });
   }
 
   async stop() {
@@ -164,67 +124,59 @@ class Desk {
     await this.hub.stop();
   }
 
-  async ask(request) {
-    const outcome = await nextOutcome(this.hub, { waitSeconds: 0, ...request }, NEVER).catch(({ fault }) => ({
-      fault,
-    }));
-    return outcome.card ?? outcome.fault;
+  /** Time passes while the service runs. */
+  pass(ms) {
+    for (let left = ms; left > 0; left -= PULSE_MS) {
+      for (const key of Object.keys(this.clock)) this.clock[key] += Math.min(left, PULSE_MS);
+      this.hub.check();
+    }
+  }
+
+  /** Time passes unnoticed. In a laptop's sleep the monotonic clock stands still, and in a stall it does not. */
+  skip(ms, isSleep) {
+    for (const key of isSleep ? ['now', 'wall'] : Object.keys(this.clock)) this.clock[key] += ms;
+  }
+
+  /**
+   * Sends a read. `answer` becomes the family name or the problem, and `card` the card. `fate` may be that the answer
+   * cannot be rendered, or that the requester leaves while it is.
+   */
+  send(request, { seconds = 0, waitedSeconds = undefined, fate = 'taken' } = {}) {
+    const requester = new AbortController();
+    const notTaken = new Error('not taken');
+    const sent = { answer: 'none yet', leave: () => requester.abort(notTaken) };
+    const render = async ({ card }) => {
+      await undefined;
+      if (fate === 'unrenderable') throw notTaken;
+      if (fate === 'left') sent.leave();
+      return card;
+    };
+    this.handOver.read(request, { seconds, waitedSeconds, signal: requester.signal }, render).then(
+      (card) => Object.assign(sent, { card, answer: card.person.familyName }),
+      ({ fault, message }) =>
+        (sent.answer = fault ? fault.reason + (fault.timedOut ? ', after waiting' : '') : message),
+    );
+    return sent;
+  }
+
+  async ask(request, options = undefined) {
+    const sent = this.send(request, options);
+    await this.settle();
+    return sent;
+  }
+
+  poll(request, after = undefined) {
+    const wait = { seconds: 0, signal: new AbortController().signal };
+    return this.handOver.poll({ onlyLooks: true, ...request }, after, wait, async (answer) => answer);
+  }
+
+  settle() {
+    return setImmediate();
   }
 
   require(what, actual, expected) {
-    if (actual !== expected)
-      throw new Error(`${this.device}: ${this.log.join(' ')}: ${what} is ${actual}, not ${expected}`);
+    if (String(actual) === String(expected)) return;
+    const kinds = this.all.map(({ kind, people }) => (people.length > 0 ? kind : 'a SAM slot')).join(', ');
+    throw new Error(`With ${kinds}:\n  ${this.log.join('\n  ')}\n${what} is "${actual}", not "${expected}"`);
   }
-
-  /** A client that may have missed some steps asks for the next patient, in one of the two safe forms. */
-  async judge() {
-    const { known, handed } = this;
-    const maxAgeSeconds = this.pick([undefined, MAX_AGE_SECONDS]);
-    const answer = await this.ask({ after: handed?.id, maxAgeSeconds });
-    const offered = known && !known.ejected;
-    const passedOver = !known?.witnessed && (maxAgeSeconds !== undefined || handed?.beforeRestart);
-    const isNext = offered && known !== handed?.known && !passedOver;
-    const nobody = offered && !known.witnessed && maxAgeSeconds ? 'card-forgotten' : 'no-card';
-    this.require(
-      'the next patient',
-      answer.person?.familyName ?? answer.reason,
-      isNext ? known.person : nobody,
-    );
-    if (!answer.person) return;
-    // The promise itself, in terms of the physical card.
-    this.require('a card that stayed in', this.slot === handed?.slot, false);
-    this.handed = { id: answer.id, known, slot: this.slot };
-  }
-
-  async play(length) {
-    await this.start();
-    for (let count = 0; count < length; count++) {
-      const step = this.pick(STEPS);
-      this.log.push(step);
-      for (const clock of ['wall', 'monotonic']) this.time[clock] += STEP_MS;
-      this.hub.check();
-      await this[step]();
-      await setImmediate();
-      const { state, presentSince } = this.hub.reader(this.readerId).view;
-      this.require('the state', state, this.known ? (this.known.ejected ? 'ejected' : 'ready') : 'empty');
-      this.require('presentSince', presentSince !== undefined, this.known?.witnessed ?? false);
-      this.require('what was printed', this.printed.join(), this.printable.join());
-      if (this.pick([true, true, false])) await this.judge();
-    }
-    await this.stop();
-  }
-}
-
-const NEVER = new AbortController().signal;
-
-/** Throws where the reader layer and the model differ. Gives the steps. */
-export async function playHistory(seed, length) {
-  let state = Math.imul(seed + 1, 0x9e3779b1);
-  const pick = (choices) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return choices[Math.floor((state / 2 ** 32) * choices.length)];
-  };
-  const desk = new Desk(pick);
-  await desk.play(length);
-  return desk.log;
 }

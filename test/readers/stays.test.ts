@@ -139,9 +139,9 @@ test("the client's next() gives each stay once, and none that nobody saw begin",
   early.remove();
 
   left.insert(sampleCard('egk'));
-  expect([await next(), await next()]).toEqual(['Hößler', 'no-card']);
+  expect([await next(), await next()]).toEqual(['Hößler', 'card-already-read']);
   await call('POST', '/v1/readers/left/reset');
-  expect(await next()).toBe('no-card');
+  expect(await next()).toBe('card-already-read');
   left.insert(sampleCard('egk'));
   expect(await next()).toBe('Hößler');
 });

@@ -44,15 +44,15 @@ describe.each(['present', 'unsensed'])('after a fault of the line, a card that i
     expect((await read({ after: first.id })).body.reason).toBe('no-card');
     await show('kvk-private', 'offline', state);
     expect((await read({ after: first.id })).body.person.familyName).toBe('Köhnlechner');
-    // Nobody saw that card arrive, so only the one after it is printed.
+    // Nobody saw that card arrive, but the slot held another just before, so it is young enough to be printed.
     await show('egk-private', 'empty', state);
     await expect
       .poll(() => readFileSync(printer.path, 'utf8').match(/Hößler|Köhnlechner|Reuß/g))
-      .toEqual(['Hößler', 'Reuß']);
+      .toEqual(['Hößler', 'Köhnlechner', 'Reuß']);
   });
 
-  test('stays ejected, until the slot was seen empty', async () => {
-    const { show, call, read } = await withToldReader();
+  test('stays ejected, until the slot was seen empty well after the fault', async () => {
+    const { show, call, read } = await withToldReader({ readerTiming: { blinkMs: 0 } });
     const { id } = await show('egk', state);
     await call('POST', '/v1/readers/told/eject');
     expect((await show('egk', 'offline', state)).reason).toBe('no-card');

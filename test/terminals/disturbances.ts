@@ -37,7 +37,7 @@ async function disturbAt({ gateway, events, tap, cable }, step, sequence, distur
   const { images, way, through = (card) => card } = sequence;
   const cardOf = (image) => through(inTerminal(image, way));
   const reader = () => gateway.hub.readers[0];
-  const offered = () => reader().insertion?.outcome?.card;
+  const offered = () => reader().read?.outcome?.card;
   await until(() => reader().view.state === 'empty');
 
   const card = cardOf(images[0]);
@@ -57,7 +57,7 @@ async function disturbAt({ gateway, events, tap, cable }, step, sequence, distur
   }[disturbance];
   const served = [];
   const unsubscribe = gateway.hub.subscribe(
-    ({ type, insertion }) => type === 'card.read' && served.push(contentOf(insertion.outcome.card)),
+    ({ type, read }) => type === 'card.read' && served.push(contentOf(read.outcome.card)),
   );
   tap.before = (note) => {
     // Only an idle driver sends the same command twice, so the count begins at the same point every time.

@@ -58,9 +58,7 @@ test('220 records are drained while cable, client and service are cut at every s
       drivers: [newDriver(NO_IDLE_LOOKS.driver)],
       readerTiming: NO_IDLE_LOOKS.reader,
     });
-    gateway.hub.subscribe(
-      ({ type, insertion }) => type === 'card.read' && offeredAt.set(insertion.id, position()),
-    );
+    gateway.hub.subscribe(({ type, read }) => type === 'card.read' && offeredAt.set(read.id, position()));
   };
   const later = (repair) =>
     void (repairs = repairs.then(() => new Promise((end) => setTimeout(end, 5))).then(repair));

@@ -5,7 +5,7 @@ import { buildEgk } from '../../service/drivers/simulator/samples/build-egk.js';
 import { asMobileRecord } from '../../service/drivers/simulator/samples/mobile-record.js';
 import { VirtualMobileTerminal } from '../../service/drivers/simulator/terminal/mobile.js';
 import { directLink } from '../../service/drivers/simulator/terminal/virtual-terminal.js';
-import { USUAL_PACE } from '../../service/readers/pace.js';
+import { USUAL_TIMING } from '../../service/readers/slots/timing.js';
 import { inTerminal, sample } from './cards.js';
 import { EJECT_ICC, REQUEST_ICC, RESET_CT, serve, tapped, terminalWith } from './harness.js';
 
@@ -20,7 +20,7 @@ async function atUsualPace(terminal, before = () => undefined) {
   const tap = tapped(terminal);
   tap.before = (note) => (heard.push({ note, at: Date.now() }), before(note));
   const driver = createTerminalDriver({ id: 'ct', name: 'CT', transport: 'serial', link: directLink(tap) });
-  const gateway = await serve([driver], { readerTiming: USUAL_PACE });
+  const gateway = await serve([driver], { readerTiming: USUAL_TIMING });
   onTestFinished(() => vi.useRealTimers());
   const during = async (ms) => {
     heard = [];
@@ -56,7 +56,7 @@ describe('a mobile terminal that no client has named for a minute', () => {
     ['failed', 'with a part of an eGK', () => holding(sample('egk'), inPieces(256, 'none'))],
   ])('and is %s %s gets at most 20 commands in any minute', async (state, _, newTerminal) => {
     const { during, reader } = await atUsualPace(newTerminal());
-    await during(MINUTE + USUAL_PACE.recordMs);
+    await during(MINUTE + USUAL_TIMING.recordMs);
     const heard = await during(3 * MINUTE);
     expect(reader().view.state).toBe(state);
     expect(busiestMinute(heard)).toBeGreaterThan(0);
@@ -78,15 +78,15 @@ describe('a mobile terminal that no client has named for a minute', () => {
 
 describe('a card that is forgotten in a first-generation terminal', () => {
   const withKvk = (options) => terminalWith(inTerminal(sample('kvk')), { status: 'none', ...options });
-  const familyName = (reader) => reader.insertion?.outcome?.card?.person.familyName;
+  const familyName = (reader) => reader.read?.outcome?.card?.person.familyName;
 
   test('gets neither RESET CT nor EJECT ICC where REQUEST ICC tells that it is still active', async () => {
     const terminal = withKvk();
     const { during, reader } = await atUsualPace(terminal);
     await during(5000);
-    const [{ id }, name] = [reader().insertion, familyName(reader())];
+    const [{ id }, name] = [reader().read, familyName(reader())];
     const heard = await during(MINUTE);
-    expect([count(heard, RESET_CT), count(heard, EJECT_ICC), reader().insertion.id]).toEqual([0, 0, id]);
+    expect([count(heard, RESET_CT), count(heard, EJECT_ICC), reader().read.id]).toEqual([0, 0, id]);
     terminal.insert(inTerminal(sample('kvk-private')));
     await during(500);
     expect([undefined, name]).not.toContain(familyName(reader()));

@@ -28,7 +28,7 @@ export async function disturbEveryMobileCommand({ gateway, tap, cable }, type, d
   const records = RECORDS[type]().map((image) => asMobileRecord(image));
   const [first, behind, foreign] = records;
   const reader = () => gateway.hub.readers[0];
-  const offered = () => reader().insertion?.outcome?.card;
+  const offered = () => reader().read?.outcome?.card;
   const offers = (record) => offered()?.person.familyName === contentOfImage(record).person.familyName;
   const struckAt = [];
   const erased = [];
@@ -64,7 +64,7 @@ export async function disturbEveryMobileCommand({ gateway, tap, cable }, type, d
     }[disturbance];
     const served = [];
     const unsubscribe = gateway.hub.subscribe(
-      ({ type, insertion }) => type === 'card.read' && served.push(insertion.outcome.card),
+      ({ type, read }) => type === 'card.read' && served.push(read.outcome.card),
     );
     let sent = 0;
     tap.before = (note) => {

@@ -5,6 +5,7 @@ import { EVENTS } from './events.js';
 import { PAIRING_ROUTES } from './pairings.js';
 import { POLL } from './poll.js';
 import { PROGRAM_ROUTES } from './programs.js';
+import { READ_ROUTES } from './read.js';
 import { READER_ROUTES } from './readers.js';
 import { SERVICE_ROUTES } from './service.js';
 import { SETTINGS_ROUTES } from './settings.js';
@@ -12,7 +13,7 @@ import { SIMULATOR_ROUTES } from './simulator.js';
 
 /** The routes by the heading that they have in the API description. */
 export const ROUTE_GROUPS: Readonly<Record<string, readonly Route[]>> = {
-  Cards: [...CARD_ROUTES, POLL, EVENTS],
+  Cards: [...READ_ROUTES, ...CARD_ROUTES, POLL, EVENTS],
   Readers: READER_ROUTES,
   Pairing: [...PAIRING_ROUTES, ...PROGRAM_ROUTES],
   Settings: SETTINGS_ROUTES,

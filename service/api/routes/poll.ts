@@ -2,10 +2,9 @@ import * as Type from 'typebox';
 import { FLAT_MEDIA_TYPES, renderFlat } from '../../core/formats/flat.js';
 import { Poll } from '../../core/model/poll.js';
 import { oneOf, optionalFlag, optionalText } from '../../core/model/schema.js';
-import { hasReason, toProblem } from '../../core/problems/fault.js';
-import { rendering } from '../../readers/insertion.js';
-import { pollAfter, type PollAnswer, pollNow } from '../../readers/poll.js';
-import { MaxAgeSeconds } from '../choice-fields.js';
+import { type Fault, hasReason, toProblem } from '../../core/problems/fault.js';
+import type { PollAnswer } from '../../readers/handover/poll.js';
+import { CHOICE_FIELDS, recipientOf } from '../choice-fields.js';
 import { LIMITS } from '../limits.js';
 import { cardHeaders, presentCard } from '../present.js';
 import { type Answer, asJson, type Call, route } from '../route.js';
@@ -19,7 +18,7 @@ const PollQuery = Type.Object({
     }),
   ),
   reader: optionalText('Ask this reader only. Needed for a mobile terminal'),
-  maxAgeSeconds: MaxAgeSeconds,
+  ...CHOICE_FIELDS,
   read: optionalFlag('true has a waiting card read'),
   format: Type.Optional(oneOf(['json', 'text', 'xml'], 'json by default')),
   charset: Type.Optional(oneOf(['utf-8', 'windows-1252'], 'utf-8 by default')),
@@ -42,23 +41,25 @@ async function render(
   return { ...rendered, headers: card && cardHeaders(card) };
 }
 
-async function waitForChange(call: PollCall): Promise<PollAnswer> {
-  const { hub } = call.services;
+/** A poll that may wait, start a read or be remembered. */
+async function answerInTurn(call: PollCall): Promise<Answer> {
   const { reader: readerId, wait = Infinity, after, maxAgeSeconds, read } = call.query;
   const request = {
-    after,
     readerId,
     maxAgeSeconds,
-    read,
-    waitSeconds: Math.min(wait, LIMITS.pollWaitSeconds),
+    onlyLooks: !read,
+    recipient: recipientOf(call.query, call.caller),
   };
+  const poll = (seconds: number, signal: AbortSignal, fault?: Fault): Promise<Answer> =>
+    call.services.handOver.poll(request, after, { seconds, signal }, (answer) =>
+      render(answer.card ? answer : { fault, ...answer }, call),
+    );
   try {
-    return await call.wait((signal) => pollAfter(hub, request, signal));
+    return await call.wait((signal) => poll(Math.min(wait, LIMITS.pollWaitSeconds), signal));
   } catch (error) {
     if (!hasReason(error, 'too-many-requests', 'service-unavailable')) throw error;
     // Old HTTP libraries throw on anything but 200, so a poll that may not wait is answered at once instead.
-    const answer = await pollAfter(hub, { ...request, waitSeconds: 0 }, new AbortController().signal);
-    return answer.card ? answer : { fault: error.fault, ...answer };
+    return poll(0, new AbortController().signal, error.fault);
   }
 }
 
@@ -80,13 +81,10 @@ export const POLL = route({
     },
   },
   handle(call) {
-    const { after, reader: readerId, read, maxAgeSeconds, format, charset } = call.query;
-    const { hub } = call.services;
+    const { after, reader: readerId, read, maxAgeSeconds, next, consumer } = call.query;
+    const { hub, handOver } = call.services;
     const isMobile = readerId !== undefined && hub.findReader(readerId)?.view.kind === 'mobile';
-    if (after || read || isMobile) return waitForChange(call).then((answer) => render(answer, call));
-    const answer = pollNow(hub, { readerId, maxAgeSeconds });
-    if (!answer.insertion) return render(answer, call);
-    const question = `poll ${call.language} ${format} ${charset} ${answer.cursor}`;
-    return rendering(answer.insertion, question, () => render(answer, call));
+    if (after || read || next || consumer || isMobile) return answerInTurn(call);
+    return render(handOver.pollNow({ readerId, maxAgeSeconds }), call);
   },
 });

@@ -1,7 +1,6 @@
 import * as Type from 'typebox';
 import { Reader } from '../../core/model/reader.js';
-import { attending } from '../../readers/choice.js';
-import { waitFor } from '../../readers/waiting.js';
+import { attending, waitFor } from '../../readers/handover/waiting.js';
 import { presentReader } from '../present.js';
 import { type Answer, asJson, type Call, json, type Route, route } from '../route.js';
 

@@ -7,7 +7,7 @@ import type { Config } from '../../config/config.js';
 import type { Language } from '../../core/model/options.js';
 import type { Reader, Status, TraceEntry } from '../../core/model/reader.js';
 import { Hub } from '../../readers/hub.js';
-import { waitFor } from '../../readers/waiting.js';
+import { waitFor } from '../../readers/handover/waiting.js';
 import { SILENT } from '../../support/log.js';
 import { SetupError } from '../../support/setup-error.js';
 import { pause } from '../../support/time.js';
@@ -58,7 +58,7 @@ export async function observeService(config: Config): Promise<Observation> {
 }
 
 export function observeHub(hub: Hub, language: Language, signal: AbortSignal): Promise<Observation> {
-  return waitFor(hub, PATIENCE_MS, signal, ({ overdue }) => {
+  return waitFor(hub, PATIENCE_MS, signal, (overdue) => {
     const observation = {
       drivers: hub.drivers.map((driver) => presentDriver(driver, language)),
       readers: hub.readers.map(({ view }) => presentReader(view, language)),

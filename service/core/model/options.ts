@@ -5,6 +5,9 @@ export type Language = 'de' | 'en';
 /** A text in both languages. It never quotes a value from a card. */
 export type Text = Readonly<Record<Language, string>>;
 
+/** How old the next patient's card may be by default: time to insert the card first and open the patient's file second. */
+export const NEXT_MAX_AGE_SECONDS = 120;
+
 export type KvkRules = 'gematik' | 'mkt';
 
 export interface SerialSettings {

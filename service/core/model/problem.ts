@@ -1,5 +1,5 @@
 import * as Type from 'typebox';
-import { optionalText, text } from './schema.js';
+import { optionalFlag, optionalText, text } from './schema.js';
 
 export const Violation = Type.Object(
   {
@@ -24,6 +24,9 @@ export const Problem = Type.Object(
     retryable: Type.Boolean({ description: 'The same request may succeed later with the same card' }),
     cardId: optionalText('The insertion concerned'),
     readerId: optionalText('The reader concerned'),
+    timedOut: optionalFlag(
+      'The read has waited for all its time, and this problem is what it was waiting on',
+    ),
     step: optionalText('The step of the read that failed'),
     statusWord: optionalText('The answer of the card or terminal, four hex digits'),
     violations: Type.Optional(Type.Array(Violation)),

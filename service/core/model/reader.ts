@@ -17,6 +17,11 @@ export const Reader = Type.Object(
     ),
     cardId: optionalText('The insertion or mobile record that is present'),
     presentSince: optionalText('When the card was seen to arrive, ISO 8601. Absent where nobody saw that'),
+    deadlineSeconds: Type.Optional(
+      Type.Number({
+        description: 'The longest that one read of this reader may take, beyond the wait for a card',
+      }),
+    ),
     problem: Type.Optional(Problem),
   },
   { title: 'Reader' },

@@ -15,6 +15,7 @@ export interface Fault {
   violations?: Violation[];
   cardId?: string;
   readerId?: string;
+  timedOut?: true;
 }
 
 /** The only error that the layers throw at each other. Anything else is a bug. */

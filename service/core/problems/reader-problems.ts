@@ -37,6 +37,19 @@ export const READER_PROBLEMS = {
       'Pull the card and see whose it is. Then insert the card of the person at the desk.',
     ],
   },
+  'card-already-read': {
+    status: 409,
+    de: [
+      'Diese Karte wurde schon eingelesen',
+      'Karte schon eingelesen',
+      'Die Karte ziehen und die nächste stecken. Wird dieselbe Karte noch einmal gebraucht, sie neu stecken.',
+    ],
+    en: [
+      'This card has been read already',
+      'Card already read',
+      'Pull the card and insert the next one. If the same card is needed again, insert it again.',
+    ],
+  },
   'card-unknown': {
     status: 404,
     code: 4101,

@@ -23,6 +23,7 @@ const contentOf = (image: CardImage): string => JSON.stringify({ ...image, recei
 export class TerminalSlot implements Slot {
   readonly kind = 'stationary';
   readonly checksOnline = true;
+  readonly deadlineMs = 30_000;
   readonly onDemand: boolean;
 
   constructor(

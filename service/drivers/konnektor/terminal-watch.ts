@@ -33,15 +33,13 @@ interface Evidence {
   /** The Konnektor may still be finding cards that never moved. */
   disturbed: boolean;
   /** The fixtures in this very terminal have kept their handles, so it has not reconnected. */
-  vouched: boolean;
+  sameHandles: boolean;
   /** Nothing has come between the last look and this one. */
   watched: boolean;
 }
 
-const UNSURE: Observation = { state: 'offline', fault: SETTLING };
+const GAP: Observation = { state: 'gap' };
 const PRESENT: Observation = { state: 'present' };
-const SWAPPED: Observation = { state: 'swapped' };
-const EMPTY: Observation = { state: 'empty' };
 
 function fixturesOf(terminalId: string, cards: readonly ListedCard[]): Fixtures {
   const own = cards.filter((card) => card.type === 'SMC-KT' && card.terminalId === terminalId);
@@ -59,6 +57,8 @@ const isAnother = (one: ListedCard, other: ListedCard): boolean =>
 export class TerminalWatch {
   /** The patients' cards that were last believed to be in the terminal. */
   #held: readonly ListedCard[] = [];
+  /** The last card that was alone in the terminal, also after it has left. */
+  #last?: ListedCard;
   #fixtures?: Fixtures;
   #usualRank = 1;
   /** The last disturbance, until the list can be believed again. */
@@ -82,8 +82,8 @@ export class TerminalWatch {
     const before = this.#fixtures;
     this.#fixtures = fixtures;
     const moved = before ? before.keys !== fixtures.keys : fixtures.rank === 0;
-    const vouched = !!before && !moved && fixtures.inTerminal;
-    if (!connected || moved || (look.afterBreak && !vouched)) this.#disturbedAt = look.ms;
+    const sameHandles = !!before && !moved && fixtures.inTerminal;
+    if (!connected || moved || (look.afterBreak && !sameHandles)) this.#disturbedAt = look.ms;
     if (!connected) return [{ state: 'offline', fault: NOT_CONNECTED }];
 
     const patients = look.cards.filter(
@@ -91,26 +91,33 @@ export class TerminalWatch {
     );
     const wait = fixtures.rank < this.#usualRank ? this.patience.bootMs : this.patience.settleMs;
     const disturbed = look.ms - (this.#disturbedAt ?? -Infinity) < wait;
-    if (disturbed && patients.length === 0) return [this.#held.length > 0 ? UNSURE : EMPTY];
+    if (disturbed && patients.length === 0) return [{ state: 'undetermined', fault: SETTLING }];
 
-    const sights = this.#compare(patients, { disturbed, vouched, watched: !disturbed && !look.afterBreak });
+    const observations = this.#compare(patients, {
+      disturbed,
+      sameHandles,
+      watched: !disturbed && !look.afterBreak,
+    });
     this.#held = patients;
+    if (patients.length > 0) this.#last = patients.length === 1 ? patients[0] : undefined;
     this.#disturbedAt = undefined;
     this.#usualRank = fixtures.rank;
-    return sights;
+    return observations;
   }
 
-  /** UNSURE before PRESENT says that nobody saw how the card got there, so that only a read tells which it is. */
-  #compare(patients: readonly ListedCard[], { disturbed, vouched, watched }: Evidence): Observation[] {
+  /** A gap says that nobody saw how the card got there. */
+  #compare(patients: readonly ListedCard[], { disturbed, sameHandles, watched }: Evidence): Observation[] {
     const [now, ...more] = patients;
-    const [last, ...others] = this.#held;
-    if (!now) return [EMPTY];
+    const [held, ...others] = this.#held;
+    if (!now) return [{ state: 'empty' }];
     if (keysOf(patients) === keysOf(this.#held)) return [PRESENT];
-    if (!last) return disturbed ? [UNSURE, PRESENT] : [PRESENT];
-    if (more.length + others.length > 0) return [UNSURE, PRESENT];
-    if (isAnother(now, last)) return watched ? [SWAPPED] : [EMPTY, UNSURE, PRESENT];
+    if (more.length + others.length > 0) return [GAP, PRESENT];
+    const card: Observation =
+      this.#last && isAnother(now, this.#last) ? { state: 'different-card' } : PRESENT;
+    if (!held) return disturbed ? [GAP, card] : [card];
+    if (card !== PRESENT) return watched ? [card] : [GAP, card];
     // A KVK has no serial number. It is a new insertion only if the terminal's other cards have kept their handles.
-    const swapped = watched && vouched && !now.iccsn && !last.iccsn && now.insertTime !== last.insertTime;
-    return swapped ? [SWAPPED] : [UNSURE, PRESENT];
+    const swapped = watched && sameHandles && !now.iccsn && !held.iccsn && now.insertTime !== held.insertTime;
+    return swapped ? [{ state: 'swapped' }] : [GAP, PRESENT];
   }
 }

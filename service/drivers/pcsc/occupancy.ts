@@ -43,9 +43,7 @@ export class Occupancy {
     const events = eventCount(state) - eventCount(before);
     if (!(before & STATE.present) || events === 0) return [{ state: 'present' }];
     // A swap counts twice. pcsc-lite counts once when it finds the card again after an error of the reader.
-    return events === 1
-      ? [{ state: 'offline', fault: this.unavailable }, { state: 'present' }]
-      : [{ state: 'swapped' }];
+    return events === 1 ? [{ state: 'gap' }, { state: 'present' }] : [{ state: 'swapped' }];
   }
 
   lose(fault: Fault = this.unavailable): Observation {

@@ -34,6 +34,8 @@ export abstract class ApduSlot implements Slot {
   abstract readonly id: string;
   abstract readonly name: string;
   abstract readonly kind: Reader['kind'];
+  /** Each command has a shorter deadline of its own. A whole record at 9600 baud takes under 5 s. */
+  readonly deadlineMs = 30_000;
   /** Reads are sized by these, where they are known. A slot on a serial line gives `serialCosts(baud)`. */
   readonly lineCosts?: LineCosts;
   #habits?: Habits;

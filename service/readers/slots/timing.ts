@@ -1,8 +1,8 @@
-/** When a reader looks at its slot again without being told of a change. */
-import type { Reason } from '../core/problems/catalogue.js';
-import type { Outcome } from './insertion.js';
+/** The waiting times of the reader layer, and which failed reads are tried again. */
+import type { Reason } from '../../core/problems/catalogue.js';
+import type { Outcome } from './card-read.js';
 
-export interface Pace {
+export interface Timing {
   /** Between looks at a slot that cannot sense a change. */
   lookMs: number;
   /** The same while a mobile record is offered. A transfer takes seconds, and an acknowledgement compares anyway. */
@@ -12,23 +12,26 @@ export interface Pace {
   attentionMs: number;
   /** For how long a device's word that the card is there holds. */
   confirmMs: number;
-  /** Before the first new attempt after a failure. It doubles up to `longestRetryMs`. */
+  /** An empty slot or a swap that is seen this near a gap in the watch proves nothing. */
+  blinkMs: number;
+  /** Before the first new try after a failure. It doubles up to `longestRetryMs`. */
   retryMs: number;
   longestRetryMs: number;
 }
 
-export const USUAL_PACE: Pace = {
+export const USUAL_TIMING: Timing = {
   lookMs: 500,
   recordMs: 5000,
   idleMs: 60_000,
   attentionMs: 60_000,
   confirmMs: 3000,
+  blinkMs: 5000,
   retryMs: 500,
   longestRetryMs: 8000,
 };
 
-/** How often a read is attempted while the card stays. Any other problem is the card's own and final. */
-const ATTEMPTS: Partial<Record<Reason, number>> = {
+/** How often a read is tried while the card stays. Any other problem is the card's own and final. */
+const TRIES: Partial<Record<Reason, number>> = {
   'reader-busy': Infinity,
   'reader-fault': Infinity,
   'reader-timeout': Infinity,
@@ -44,11 +47,11 @@ const ATTEMPTS: Partial<Record<Reason, number>> = {
 };
 
 /** A failure that says nothing about which card is in the slot. */
-export function isPassing(outcome: Outcome): boolean {
-  return outcome.state === 'failed' && outcome.fault.reason in ATTEMPTS;
+export function isTransient(outcome: Outcome): boolean {
+  return outcome.state === 'failed' && outcome.fault.reason in TRIES;
 }
 
-export function retryDelay(pace: Pace, outcome: Outcome, attempts: number): number | undefined {
-  if (outcome.state === 'ready' || attempts >= (ATTEMPTS[outcome.fault.reason] ?? 1)) return undefined;
-  return Math.min(pace.retryMs * 2 ** (attempts - 1), pace.longestRetryMs);
+export function retryDelay(timing: Timing, outcome: Outcome, tries: number): number | undefined {
+  if (outcome.state === 'ready' || tries >= (TRIES[outcome.fault.reason] ?? 1)) return undefined;
+  return Math.min(timing.retryMs * 2 ** (tries - 1), timing.longestRetryMs);
 }

@@ -1,10 +1,5 @@
-import type { Hub, HubEvent } from './hub.js';
-
-/** What a check is told: the events since its last run, and whether the wait has run out. */
-export interface Moment {
-  events: readonly HubEvent[];
-  overdue: boolean;
-}
+import { untilAborted } from '../../support/time.js';
+import type { Hub } from '../hub.js';
 
 /**
  * Runs `check` now, after every change and when `ms` have passed, until it gives a value or throws.
@@ -14,19 +9,20 @@ export function waitFor<T>(
   hub: Hub,
   ms: number,
   signal: AbortSignal,
-  check: (moment: Moment) => T | undefined,
+  check: (overdue: boolean) => T | undefined,
 ): Promise<T> {
   return new Promise((resolve, reject) => {
     let overdue = ms === 0;
-    const events: HubEvent[] = [];
+    let isDue = false;
     let settled = false;
     const look = (): void => {
-      // A check may set off a read, so none runs after the answer.
+      // A check may start a read, so none runs after the answer.
       if (settled) return;
       try {
         signal.throwIfAborted();
         hub.check();
-        const value = check({ events: events.splice(0), overdue });
+        isDue = false;
+        const value = check(overdue);
         if (value === undefined) return;
         resolve(value);
       } catch (error) {
@@ -38,7 +34,10 @@ export function waitFor<T>(
       signal.removeEventListener('abort', look);
     };
     // One change may be several events. Between a card's removal and its successor, another would seem the only one.
-    const unsubscribe = hub.subscribe((event) => events.push(event) === 1 && queueMicrotask(look));
+    const unsubscribe = hub.subscribe(() => {
+      if (!isDue) queueMicrotask(look);
+      isDue = true;
+    });
     const timer = setTimeout(() => {
       overdue = true;
       look();
@@ -46,4 +45,20 @@ export function waitFor<T>(
     signal.addEventListener('abort', look);
     look();
   });
+}
+
+/** Runs `work` as a client that names the reader, once that has been looked at afresh if it needs to be. */
+export async function attending<T>(
+  hub: Hub,
+  readerId: string | undefined,
+  signal: AbortSignal,
+  work: () => Promise<T>,
+): Promise<T> {
+  const attention = readerId === undefined ? undefined : hub.findReader(readerId)?.attend();
+  try {
+    if (attention?.fresh) await untilAborted(attention.fresh, signal);
+    return await work();
+  } finally {
+    attention?.release();
+  }
 }

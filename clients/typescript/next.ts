@@ -1,0 +1,95 @@
+/** Asks for the next patient. The service remembers who has had a card; for an older service, this object does. */
+import type { Connection } from './connection.js';
+import { GatewayError, hasReason } from './errors.js';
+import type { NextOptions } from './options.js';
+import type { components, Problem, ReadCard, Reader, ReadRequest } from './types.js';
+import { hasTimedOut, waitInParts } from './waiting.js';
+
+/** What the service takes by default: long enough to insert the card first and open the patient's file second. */
+const MAX_AGE_SECONDS = 120;
+
+/** A service refuses a field that it does not know, and quotes its name in either language. */
+const lacksField = (error: unknown, name: string): boolean =>
+  error instanceof GatewayError &&
+  error.reason === 'request-invalid' &&
+  [`"${name}" is unknown`, `„${name}“ ist unbekannt`].some((words) => error.message.includes(words));
+
+export class NextPatient {
+  #lastCardId?: string;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly readers: (signal?: AbortSignal) => Promise<Reader[]>,
+  ) {}
+
+  async ask({ signal, onWaiting, ...request }: NextOptions): Promise<ReadCard> {
+    let lastReason: string | undefined;
+    const tell =
+      onWaiting &&
+      ((problem: Problem): void => {
+        // Each part of a long wait begins with its reason again.
+        const reason = `${problem.reason} ${problem.code} ${problem.readerId}`;
+        if (reason !== lastReason) onWaiting(problem);
+        lastReason = reason;
+      });
+    // JSON has no Infinity.
+    if (request.maxAgeSeconds === Infinity) request.maxAgeSeconds = Number.MAX_VALUE;
+    const readers = (): Promise<Reader[]> => this.readers(signal);
+    try {
+      return await waitInParts({ next: true, ...request }, readers, (body) =>
+        tell ? this.#readStream(body, tell, signal) : this.#read(body, signal),
+      );
+    } catch (error) {
+      if (!lacksField(error, 'next') && !hasReason(error, 'route-unknown')) throw error;
+    }
+    const { consumer, ...older } = request;
+    // Such a service tells the reason for a wait only at its end.
+    if (tell) {
+      try {
+        return await this.#askOlderService({ ...older, waitSeconds: 0 }, signal);
+      } catch (error) {
+        if (!hasTimedOut(error) || !error.problem || older.waitSeconds === 0) throw error;
+        tell(error.problem);
+      }
+    }
+    return waitInParts(older, readers, (body) => this.#askOlderService(body, signal));
+  }
+
+  #read(body: ReadRequest, signal: AbortSignal | undefined): Promise<ReadCard> {
+    return this.connection.json('POST', '/v1/read', { body, signal });
+  }
+
+  async #readStream(
+    body: ReadRequest,
+    tell: (problem: Problem) => void,
+    signal: AbortSignal | undefined,
+  ): Promise<ReadCard> {
+    for await (const line of this.connection.lines<components['schemas']['ReadUpdate']>('/v1/read/stream', {
+      body,
+      signal,
+    })) {
+      if (line.card) return line.card as ReadCard;
+      if (line.problem) throw await this.connection.errorFor(line.problem);
+      if (line.waiting) tell(line.waiting);
+    }
+    throw this.connection.error('interrupted');
+  }
+
+  async #askOlderService(request: ReadRequest, signal: AbortSignal | undefined): Promise<ReadCard> {
+    const { maxAgeSeconds = MAX_AGE_SECONDS, ...rest } = request;
+    const read = async (body: ReadRequest): Promise<ReadCard> => {
+      const card = await this.#read({ ...body, after: this.#lastCardId }, signal);
+      this.#lastCardId = card.id;
+      return card;
+    };
+    try {
+      return await read({ maxAgeSeconds, ...rest });
+    } catch (error) {
+      if (!lacksField(error, 'maxAgeSeconds')) throw error;
+    }
+    // The first release knows no ages. It reads a card when that arrives, so the time of the read has to do.
+    const oldest = Date.now() - maxAgeSeconds * 1000;
+    const card = await read(rest);
+    return Date.parse(card.readAt) < oldest ? read(rest) : card;
+  }
+}

@@ -1,0 +1,182 @@
+/**
+ * Who gets which card. `choose` is the only place that decides this, for reads, polls and printing alike. It changes
+ * nothing, so it can also be asked what another request would do.
+ */
+import type { Fault } from '../../core/problems/fault.js';
+import type { ReadOptions } from '../driver.js';
+import type { CardRead, Success } from '../slots/card-read.js';
+import type { PresentCard } from '../slots/controller.js';
+import { REMOVED } from '../slots/presenter.js';
+import { isIdOf } from '../stays/stay.js';
+import type { CardRequest, Progress } from './request.js';
+import * as rules from './rules.js';
+import type { Situation } from './situation.js';
+
+export type Choice =
+  | { action: 'deliver'; card: PresentCard; read: CardRead; outcome: Success }
+  /** Start a plain read, or start or join this attempt. */
+  | { action: 'read'; card: PresentCard; attempt?: ReadOptions }
+  /**
+   * If the request's time runs out, it ends with `problem`. Without a problem it waits for something that has a
+   * deadline of its own, however little time it has. With a `card`, it has taken that card up.
+   */
+  | { action: 'wait'; problem?: Fault; card?: PresentCard }
+  /** `about` has the cards whose problem this is. */
+  | { action: 'refuse'; problem: Fault; about: readonly rules.Offer[] };
+
+/** A request that comes this soon after a failed check is a loop's, and not a person's new try. */
+const LOOP_MS = 2000;
+
+const NO_CARD: Fault = { reason: 'no-card' };
+
+export const NO_ONLINE_CHECK: Fault = {
+  reason: 'request-invalid',
+  detail: {
+    de: '„onlineCheck“ geht nur mit einem Kartenterminal am Konnektor.',
+    en: '"onlineCheck" works only with a terminal behind a Konnektor.',
+  },
+};
+
+const refuse = (problem: Fault): Choice => ({ action: 'refuse', problem, about: [] });
+
+/** A recipient is told each problem once. After that it waits for a change, so that a loop does not spin. */
+function tell(problem: Fault, about: readonly rules.Offer[], { recipient }: CardRequest): Choice {
+  const wasTold = about.every(({ owner }) => owner.deliveries.wasTold(recipient, problem));
+  return wasTold ? { action: 'wait', problem } : { action: 'refuse', problem, about };
+}
+
+export function choose(situation: Situation, request: CardRequest, progress: Progress): Choice {
+  const bringsAttempt = request.can !== undefined || request.onlineCheck;
+  if (request.cardId !== undefined || (bringsAttempt && progress.takenUp))
+    return followOneCard(situation, request, progress);
+
+  const patients = situation.cards.filter((card) => !rules.isForeign(card) && !rules.isLikelySamSlot(card));
+  const candidates = patients.filter((card) => !rules.hasHad(card, request));
+  if (candidates.length > 1) return amongSeveral(candidates, request);
+  const [candidate] = candidates;
+  if (
+    request.onlineCheck &&
+    !(candidate ? situation.checkers.includes(candidate.reader.id) : situation.mayCheckOnline)
+  )
+    return refuse(NO_ONLINE_CHECK);
+
+  const failures = progress.failures
+    .map(rules.offerOf)
+    .filter((offer) => isWanted(offer, situation, request));
+  const pulledEarly = failures.find((offer) => offer.read?.departure && isNews(offer, request));
+  const problem = pulledEarly && rules.problemOf(pulledEarly);
+  if (pulledEarly && problem) return tell(problem, [pulledEarly], request);
+  if (situation.looking) return { action: 'wait' };
+
+  // Of the cards that the recipient has had, the newest is the one that it is most likely asking about.
+  const card = candidate ?? patients.toSorted((a, b) => (b.read?.serial ?? 0) - (a.read?.serial ?? 0))[0];
+  const choice = card && aboutCard(card, situation, request, progress);
+  if (choice && (choice.action !== 'wait' || choice.card)) return choice;
+
+  const foreign =
+    failures.find((offer) => rules.isForeign(offer) && (offer.read?.serial ?? 0) > progress.earlierReads) ??
+    (situation.readerCount === 1 ? situation.cards.find(rules.isForeign) : undefined);
+  const unsupported = foreign && isWanted(foreign, situation, request) && rules.problemOf(foreign);
+  if (foreign && unsupported) return tell(unsupported, [foreign], request);
+  return choice ?? withoutCard(situation, request);
+}
+
+function isWanted(offer: rules.Offer, { nowMs, run }: Situation, request: CardRequest): boolean {
+  return (
+    !rules.hasHad(offer, request) &&
+    !rules.isTooOld(offer, request, nowMs) &&
+    !rules.isPassedOver(offer, request, run)
+  );
+}
+
+/** Whether the failure of a card that has left again is worth ending a wait for. */
+function isNews(offer: rules.Offer, request: CardRequest): boolean {
+  const problem = rules.problemOf(offer);
+  if (!problem || offer.owner.deliveries.wasTold(request.recipient, problem)) return false;
+  return (
+    !rules.isForeign(offer) &&
+    !rules.isLikelySamSlot(offer) &&
+    !(request.can !== undefined && rules.needsCan(offer))
+  );
+}
+
+function amongSeveral(cards: readonly PresentCard[], request: CardRequest): Choice {
+  // After a gap, only a read tells that a card is still the one that was ejected or handed over, and does not count.
+  const unsure = cards.find(
+    ({ read, stay, arrivalIfAnother, owner }) =>
+      !read && (stay?.ejected || (arrivalIfAnother && owner.deliveries.idHadBy(request.recipient))),
+  );
+  if (unsure && !request.onlyLooks && !unsure.holdOff)
+    return unsure.pending || unsure.attempt ? { action: 'wait' } : { action: 'read', card: unsure };
+  const names = cards.map(({ reader }) => `${reader.name} (${reader.id})`).join(', ');
+  const detail = { de: `Karten stecken in: ${names}.`, en: `There are cards in: ${names}.` };
+  return tell({ reason: 'several-cards', detail }, cards, request);
+}
+
+/** A request with a CAN or an online check keeps to the first card that it takes up, and so does one that names a card. */
+function followOneCard(situation: Situation, request: CardRequest, progress: Progress): Choice {
+  const { attempt, takenUp } = progress;
+  if (attempt?.result?.state === 'failed') return refuse(attempt.result.fault);
+  const presence = attempt?.result?.presence ?? takenUp?.presence;
+  const readerId = presence?.readerId ?? request.readerId;
+  const card = situation.cards.find(({ reader }) => reader.id === readerId);
+  if (attempt && !attempt.result) return { action: 'wait', card };
+  if (presence?.endedBy) return refuse(presence.endedBy);
+  if (!card && situation.looking) return { action: 'wait' };
+  if (!card || (request.cardId !== undefined && !isIdOf(card.stay, request.cardId)))
+    return refuse((!card && situation.obstacle) || { ...REMOVED, cardId: request.cardId, readerId });
+  return aboutCard(card, situation, request, progress);
+}
+
+function aboutCard(
+  card: PresentCard,
+  situation: Situation,
+  request: CardRequest,
+  progress: Progress,
+): Choice {
+  const { read, reader, holdOff } = card;
+  const { takenUp, attempt: own } = progress;
+  const attempt = rules.attemptFor(card, request, progress);
+  const passOver = (problem: Fault): Choice => ({ action: 'wait', problem });
+
+  if (rules.hasHad(card, request)) {
+    const cardId = read?.id ?? card.owner.deliveries.idHadBy(request.recipient);
+    return passOver({ reason: 'card-already-read', cardId, readerId: reader.id });
+  }
+  // The age is judged once, when the request takes the card up, and not again after a slow read.
+  const isTakenUp = takenUp && (takenUp.presence === card.presence || own);
+  if (rules.isTooOld(card, request, isTakenUp ? takenUp.atMs : situation.nowMs))
+    return passOver({ reason: 'card-forgotten', readerId: reader.id });
+  // For a CAN, the read that only asked for one says nothing about the card.
+  if (rules.isPassedOver(attempt?.can ? { ...card, read: undefined } : card, request, situation.run))
+    return passOver(rules.problemBehindAfter(card, request) ?? NO_CARD);
+  const failedCheck = attempt?.onlineCheck && card.owner.deliveries.lastFailedCheck(request.recipient);
+  if (failedCheck && progress.startedMs - failedCheck.atMs < LOOP_MS) return passOver(failedCheck.fault);
+
+  if (card.pending) return { action: 'wait', card };
+  if (!attempt && read?.outcome?.state === 'ready')
+    return { action: 'deliver', card, read, outcome: read.outcome };
+  if (card.attempt)
+    return attempt && card.attempt.isFor(attempt)
+      ? { action: 'read', card, attempt }
+      : { action: 'wait', card };
+  if (attempt || !read) {
+    if (request.onlyLooks) return { action: 'wait', problem: NO_CARD, card };
+    return holdOff ? { action: 'wait', problem: holdOff.fault, card } : { action: 'read', card, attempt };
+  }
+  const problem = rules.problemOf(card) ?? REMOVED;
+  return read.outcome?.state === 'failed' && read.outcome.reserved
+    ? { action: 'wait', problem, card }
+    : tell(problem, [card], request);
+}
+
+function withoutCard(situation: Situation, { readerId }: CardRequest): Choice {
+  const { obstacle, starting, expectsReader, cards } = situation;
+  // A driver that is starting may bring a card that was there before the request.
+  if (obstacle && starting) return { action: 'wait' };
+  if (obstacle && readerId !== undefined) return refuse(obstacle);
+  const samSlot = cards.find(rules.isLikelySamSlot);
+  // A broken reader is named as such, rather than leaving a person to try the card again.
+  const problem = samSlot ? rules.problemOf(samSlot) : expectsReader ? obstacle : undefined;
+  return { action: 'wait', problem: problem ?? NO_CARD };
+}

@@ -1,0 +1,120 @@
+/** Answers the requests for a card. Each waits, asks `choose` after every change, and has its answer rendered. */
+import { type Fault, ProblemError } from '../../core/problems/fault.js';
+import type { Hub } from '../hub.js';
+import type { Success } from '../slots/card-read.js';
+import { REMOVED } from '../slots/presenter.js';
+import { choose, NO_ONLINE_CHECK } from './choose.js';
+import { parseCursor } from './cursor.js';
+import { OpenRequest } from './open-request.js';
+import { missedCard, nameOf, type PollAnswer, stateOf, withCursor } from './poll.js';
+import type { CardRequest } from './request.js';
+import { situationOf } from './situation.js';
+import { attending, waitFor } from './waiting.js';
+
+export interface Wait {
+  seconds: number;
+  /** How long the client has waited in earlier requests that this one continues. */
+  waitedSeconds?: number;
+  /** Aborts when the requester leaves. */
+  signal: AbortSignal;
+  /** Called with the problem that makes the request wait, and again when that changes. */
+  onWaiting?(problem: Fault): void;
+}
+
+export type PollRequest = Pick<CardRequest, 'readerId' | 'maxAgeSeconds' | 'recipient' | 'onlyLooks'>;
+
+export class HandOver {
+  readonly #open = new Set<OpenRequest>();
+
+  constructor(private readonly hub: Hub) {}
+
+  /** Gives what `render` makes of the card that the request gets. Rejects with its problem. */
+  read<T>(request: CardRequest, wait: Wait, render: (card: Success) => Promise<T>): Promise<T> {
+    let lastTold: string | undefined;
+    return this.#answer(request, wait, (open, overdue) => {
+      const choice = open.advance(situationOf(this.hub, request.readerId));
+      if (choice.action === 'deliver')
+        return open.deliver(choice.read, wait.signal, () => render(choice.outcome));
+      if (choice.action === 'refuse') {
+        open.refuse(choice);
+        throw ProblemError.from(choice.problem);
+      }
+      const problem = choice.action === 'wait' ? choice.problem : undefined;
+      if (!problem) return undefined;
+      if (overdue) throw ProblemError.from({ ...problem, timedOut: true });
+      const subject = `${problem.reason} ${problem.code} ${problem.readerId}`;
+      if (subject !== lastTold) wait.onWaiting?.(problem);
+      lastTold = subject;
+      return undefined;
+    });
+  }
+
+  /** Checks the very card that has this id, or had it earlier in its stay. */
+  async checkOnline<T>(cardId: string, wait: Wait, render: (card: Success) => Promise<T>): Promise<T> {
+    const { hub } = this;
+    const readerId = hub.stays.readerOf(cardId) ?? hub.cardRead(cardId).readerId;
+    const reader = hub.findReader(readerId);
+    if (!reader) throw ProblemError.from({ ...REMOVED, cardId, readerId });
+    if (!reader.checksOnline) throw ProblemError.from({ ...NO_ONLINE_CHECK, cardId, readerId });
+    return this.read({ readerId, cardId, onlineCheck: true }, wait, render);
+  }
+
+  /** The answer to a poll that neither waits, nor starts a read, nor is remembered. */
+  pollNow({ readerId, maxAgeSeconds }: PollRequest): PollAnswer {
+    const request = { readerId, maxAgeSeconds, onlyLooks: true };
+    const situation = situationOf(this.hub, readerId);
+    const progress = { startedMs: situation.nowMs, earlierReads: this.hub.cardReads.count, failures: [] };
+    return withCursor(this.hub, stateOf(choose(situation, request, progress), situation, request, true));
+  }
+
+  /** Waits for a change since the cursor `after`. Without one, it waits only for a read that it has asked for. */
+  poll<T>(
+    request: PollRequest,
+    after: string | undefined,
+    wait: Wait,
+    render: (answer: PollAnswer) => Promise<T>,
+  ): Promise<T> {
+    const { hub } = this;
+    const { readerId, onlyLooks, recipient } = request;
+    const cursor = after === undefined ? undefined : parseCursor(hub, after);
+    return this.#answer(request, wait, (open, overdue) => {
+      const send = (answer: PollAnswer): Promise<T> =>
+        answer.card && answer.read
+          ? open.deliver(answer.read, wait.signal, () => render(answer))
+          : render(answer);
+      const gap =
+        after !== undefined &&
+        (!cursor || hub.cardReads.hasExpiredSince(cursor.departure, cursor.delivered, readerId));
+      const missed = cursor && !gap ? missedCard(hub, request, cursor) : undefined;
+      if (missed?.read) return open.isBeingDelivered(missed.read.owner) ? undefined : send(missed);
+
+      const situation = situationOf(hub, readerId);
+      const choice = open.advance(situation);
+      const now = stateOf(choice, situation, request, overdue, cursor);
+      const isFirstForRecipient =
+        recipient && (choice.action === 'deliver' || (choice.action === 'refuse' && choice.about.length > 0));
+      const isNews =
+        after === undefined ? onlyLooks || now.state !== 'reading' : nameOf(now) !== cursor?.shown;
+      if (!overdue && !gap && !isNews && !isFirstForRecipient) return undefined;
+      if (choice.action === 'refuse') open.refuse(choice);
+      return send({ ...withCursor(hub, now, cursor), ...(gap && { gap }) });
+    });
+  }
+
+  /** Runs `step` after every change, until it gives the answer. */
+  #answer<T>(
+    request: CardRequest,
+    { seconds, waitedSeconds, signal }: Wait,
+    step: (open: OpenRequest, overdue: boolean) => Promise<T> | undefined,
+  ): Promise<T> {
+    const { hub } = this;
+    return attending(hub, request.readerId, signal, async () => {
+      const open = new OpenRequest(hub, this.#open, request, waitedSeconds);
+      try {
+        return await waitFor(hub, seconds * 1000, signal, (overdue) => step(open, overdue));
+      } finally {
+        open.close();
+      }
+    });
+  }
+}

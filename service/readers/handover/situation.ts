@@ -1,0 +1,70 @@
+/** What is in the readers that a request means, at one moment. */
+import type { Fault } from '../../core/problems/fault.js';
+import type { Hub } from '../hub.js';
+import type { ReaderView } from '../slots/card-read.js';
+import type { PresentCard } from '../slots/controller.js';
+
+export interface Situation {
+  nowMs: number;
+  /** How the ids of this run of the service begin. */
+  run: string;
+  readerCount: number;
+  cards: PresentCard[];
+  /** A reader is being looked at, and may hold a card that is not announced yet. */
+  looking: boolean;
+  /** Why no card can come at present. */
+  obstacle?: Fault;
+  /** The obstacle may pass by itself, since a driver is still starting. */
+  starting: boolean;
+  /** A stationary reader should be there. It is not so where the service has only mobile terminals, or no driver. */
+  expectsReader: boolean;
+  /** The ids of the readers that can check online. */
+  checkers: string[];
+  /** A reader that can check online is among them, or may yet come. */
+  mayCheckOnline: boolean;
+}
+
+/** A mobile terminal's records are offered only to those who name it. */
+export function isAsked(reader: ReaderView, readerId: string | undefined): boolean {
+  return readerId === undefined ? reader.kind === 'stationary' : reader.id === readerId;
+}
+
+const NO_STATIONARY_READER: Fault = {
+  reason: 'reader-unavailable',
+  detail: {
+    de: 'Es ist kein stationäres Lesegerät angeschlossen.',
+    en: 'No stationary reader is connected.',
+  },
+};
+
+function obstacleOf(hub: Hub, views: readonly ReaderView[], readerId: string | undefined): Fault | undefined {
+  if (views.some(({ state }) => state !== 'offline' && state !== 'locked')) return undefined;
+  if (views[0]) return views[0].fault;
+  if (readerId !== undefined) return { reason: 'reader-unknown' };
+  return hub.drivers.find(({ state }) => state === 'down')?.lastFault?.fault ?? NO_STATIONARY_READER;
+}
+
+export function situationOf(hub: Hub, readerId: string | undefined): Situation {
+  const nowMs = hub.now().ms;
+  const { drivers, readers: all } = hub;
+  const readers = all.filter(({ view }) => isAsked(view, readerId));
+  const views = readers.map(({ view }) => view);
+  const cards = readers.map((reader) => reader.presentCard(nowMs));
+  const checkers = readers.filter(({ checksOnline }) => checksOnline).map(({ view }) => view.id);
+  const isNamed = readerId !== undefined && readers.length > 0;
+  return {
+    nowMs,
+    run: hub.stays.run,
+    readerCount: readers.length,
+    cards: cards.filter((card) => card !== undefined),
+    looking: views.some(({ state }, index) => state === 'reading' && !cards[index]),
+    obstacle: obstacleOf(hub, views, readerId),
+    starting:
+      drivers.some(({ state }) => state === 'starting') &&
+      (readers.length === 0 || readers.some(({ starting }) => starting)),
+    expectsReader: readers.length > 0 || (all.length === 0 && drivers.length > 0),
+    checkers,
+    mayCheckOnline:
+      checkers.length > 0 || (!isNamed && drivers.some(({ transport }) => transport === 'konnektor')),
+  };
+}
