@@ -1,5 +1,6 @@
 /** What the reader layer needs from a driver: what it sees in a slot, and the image of that card. */
 import type { CardImage } from '../core/model/image.js';
+import type { Text } from '../core/model/options.js';
 import type { Reader, TraceEntry, Transport } from '../core/model/reader.js';
 import type { Fault } from '../core/problems/fault.js';
 import type { Log } from '../support/log.js';
@@ -22,8 +23,16 @@ export interface DriverHost {
   up(): void;
   /** The driver as a whole does not work. It still reports each of its slots offline. Repeats are harmless. */
   down(fault: Fault): void;
+  /** What needs attention although the driver may still work. Each call replaces the list. */
+  warn(warnings: readonly DriverWarning[]): void;
   /** Makes a reader of a slot. It is offline until the first report. */
   attach(slot: Slot): SlotLink;
+}
+
+export interface DriverWarning {
+  code: string;
+  message: Text;
+  remedy: Text;
 }
 
 export interface SlotLink {

@@ -5,7 +5,7 @@ import { type Fault, ProblemError } from '../core/problems/fault.js';
 import { errorOrigin, type Log } from '../support/log.js';
 import { withDeadline } from '../support/time.js';
 import { type Instant, steadyClock, SYSTEM_TIME, type TimeSource } from './clock.js';
-import type { Driver, Slot, SlotLink } from './driver.js';
+import type { Driver, DriverWarning, Slot, SlotLink } from './driver.js';
 import type { Insertion, ReaderEvent } from './insertion.js';
 import { Insertions } from './insertions.js';
 import { type MachineHost, ReaderMachine } from './machine.js';
@@ -33,6 +33,7 @@ export interface DriverState {
   state: 'starting' | 'up' | 'down';
   restarts: number;
   lastFault?: { at: string; fault: Fault };
+  warnings?: readonly DriverWarning[];
 }
 
 /** Also tells that a driver changed, which can end a wait although no reader did. */
@@ -139,9 +140,10 @@ export class Hub {
       status.lastFault = { at: new Date().toISOString(), fault };
       this.#publish({ type: 'driver.changed', driver: status });
     };
+    const warn = (warnings: readonly DriverWarning[]): void => void (status.warnings = warnings);
     const { log } = this.#host;
     try {
-      driver.start({ log, up, down, attach: (slot) => this.#attach(slot, driver, links) });
+      driver.start({ log, up, down, warn, attach: (slot) => this.#attach(slot, driver, links) });
     } catch (error) {
       log.error({ driver: driver.id, ...errorOrigin(error) }, 'driver did not start');
       down({ reason: 'internal-error' });
