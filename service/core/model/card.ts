@@ -211,6 +211,7 @@ export const Card = Type.Object(
       }),
     ),
     onlineCheck: Type.Optional(OnlineCheck),
+    hcv: optionalText('Hash check value of an eGK, from its start of cover and street: ten hex digits'),
     warnings: Type.Array(Warning),
   },
   { title: 'Card' },

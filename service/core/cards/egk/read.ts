@@ -9,6 +9,7 @@ import { corrupt } from '../refusals.js';
 import { gzipStreams } from './container.js';
 import { openDocuments, type VsdDocument } from './documents.js';
 import { PRIVATE_ELEMENT, STATUTORY_ELEMENT } from './elements.js';
+import { hcvOf } from './hcv.js';
 import { elementAt, mapDocuments } from './mapping.js';
 import { readReceipt } from './receipt.js';
 import { SCHEMAS, type Schema } from './schemas.js';
@@ -65,6 +66,7 @@ export function readEgk({ state, files, mobile, receipt }: EgkImage): Reading {
     insurance: { scheme: schemeOf(schema, documents), ...values.insurance },
     provisional: values.provisional,
     onlineCheck,
+    hcv: hcvOf(values.insurance?.start, values.address?.street),
   });
   if (!mobile && !status?.capture) return { card, invalidFields };
   const parts = [efStatusVd, streams.pd, streams.vd, streams.gvd ?? new Uint8Array()];
