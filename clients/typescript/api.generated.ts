@@ -1121,6 +1121,8 @@ export interface components {
         fingerprint: string;
       };
       onlineCheck?: components['schemas']['OnlineCheck'];
+      /** @description Hash check value of an eGK, from its start of cover and street: ten hex digits */
+      hcv?: string;
       warnings: components['schemas']['Warning'][];
     };
     /** EgkImage */
@@ -1199,6 +1201,8 @@ export interface components {
       reason: string;
       /** @description gematik's error number, where one fits */
       code?: number;
+      /** @description What a Konnektor's maker says of its own code. It might name a patient: show it as plain text, and do not log it */
+      makerText?: string;
       /** @description Short enough for a terminal's display */
       display: string;
       /** @description What to do about it */
@@ -1495,6 +1499,14 @@ export interface components {
         at: string;
         problem: components['schemas']['Problem'];
       };
+      warnings?: {
+        /** @description Such as smcb-expiring; the list may grow */
+        code: string;
+        /** @description What needs attention */
+        message: string;
+        /** @description What to do about it */
+        remedy: string;
+      }[];
     };
     /** Status */
     Status: {

@@ -33,12 +33,19 @@ export function presentReader({ fault, ...reader }: ReaderView, language: Langua
 }
 
 export function presentDriver(
-  { lastFault, ...driver }: DriverState,
+  { lastFault, warnings = [], ...driver }: DriverState,
   language: Language,
 ): Status['drivers'][number] {
-  return lastFault
-    ? { ...driver, lastFault: { at: lastFault.at, problem: toProblem(lastFault.fault, language) } }
-    : driver;
+  const worded = warnings.map(({ code, message, remedy }) => ({
+    code,
+    message: message[language],
+    remedy: remedy[language],
+  }));
+  return {
+    ...driver,
+    ...(lastFault && { lastFault: { at: lastFault.at, problem: toProblem(lastFault.fault, language) } }),
+    ...(worded.length > 0 && { warnings: worded }),
+  };
 }
 
 export function cardHeaders({

@@ -2,12 +2,14 @@
 import { KONNEKTOR_SETTINGS } from '../config/konnektor.js';
 import { WrongValue } from '../config/values.js';
 import { CONTEXT_KEYS, type KonnektorSettings } from '../core/model/konnektor.js';
-import { type Fault, hasReason } from '../core/problems/fault.js';
+import { type Fault, faultOf, ProblemError } from '../core/problems/fault.js';
+import type { ListedCard } from '../drivers/konnektor/answers.js';
 import { inTime, KonnektorClient, USUAL_DEADLINES } from '../drivers/konnektor/client.js';
 import { fingerprintOf, peek } from '../drivers/konnektor/connection.js';
-import { NO_TERMINAL, WRONG_LOGIN } from '../drivers/konnektor/faults.js';
+import { FORBIDDEN, NO_TERMINAL, WRONG_LOGIN } from '../drivers/konnektor/faults.js';
 import { HttpWire } from '../drivers/konnektor/http-wire.js';
 import { choosePracticeCard, smcbsAmong } from '../drivers/konnektor/practice-card.js';
+import { vsdObstacle } from '../drivers/konnektor/vsd-watch.js';
 import { SetupError } from '../support/setup-error.js';
 
 export interface Dialogue {
@@ -18,8 +20,8 @@ export interface Dialogue {
 
 export interface SetupResult {
   settings: KonnektorSettings;
-  /** The settings are accepted, but this keeps cards from being read. */
-  obstacle?: Fault;
+  /** The settings are accepted, but these keep cards from being read. */
+  obstacles: Fault[];
 }
 
 type Settings = KonnektorSettings & { url: string };
@@ -28,15 +30,15 @@ const QUESTIONS = {
   mandantId: 'Mandant id:',
   clientSystemId: 'Client system id:',
   workplaceId: 'Workplace id:',
-  user: 'The Konnektor demands a login. User name (none for a client certificate):',
+  user: 'Access is denied. User name (none for a client certificate, or for a proxy that wants a header):',
   passwordFile: 'File that holds the password:',
 };
 
 /** Only the deadline of each call ends a wait. */
 const { signal: UNENDING } = new AbortController();
 
-const isWrongLogin = (error: unknown): boolean =>
-  hasReason(error, 'konnektor-refused') && error.fault.detail === WRONG_LOGIN.detail;
+const mayNeedLogin = (error: unknown): boolean =>
+  [WRONG_LOGIN, FORBIDDEN].some(({ detail }) => detail === faultOf(error).detail);
 
 async function withClient<T>(settings: Settings, work: (client: KonnektorClient) => Promise<T>): Promise<T> {
   const wire = new HttpWire(settings);
@@ -64,13 +66,15 @@ async function demand(key: keyof typeof QUESTIONS, dialogue: Dialogue): Promise<
   throw new SetupError(`konnektor.${key} is needed; answer the question or give its flag`);
 }
 
-/** No password goes to a server that nobody has confirmed. */
+/** No password and no header goes to a server that nobody has confirmed. */
 async function productOf(settings: Settings): Promise<string> {
   try {
-    const anonymous = { ...settings, user: undefined };
+    const anonymous = { ...settings, user: undefined, headers: undefined };
     return (await withClient(anonymous, (client) => client.loadDirectory(UNENDING))).product;
   } catch (error) {
-    if (isWrongLogin(error)) return 'told only after the login';
+    // A proxy that misses its header may answer anything.
+    if (mayNeedLogin(error) || (settings.headers && error instanceof ProblemError))
+      return 'told only after the login';
     throw error;
   }
 }
@@ -95,6 +99,19 @@ async function trust(settings: Settings, dialogue: Dialogue): Promise<Settings |
   return /^(y|yes|j|ja)$/i.test(answer) ? pinned : undefined;
 }
 
+function listPracticeCards(
+  smcbs: readonly ListedCard[],
+  { practiceCard }: Settings,
+  dialogue: Dialogue,
+): void {
+  for (const { iccsn = 'without an ICCSN', terminalId, expiresOn } of smcbs)
+    dialogue.say(`SMC-B:       ${iccsn} in ${terminalId}${expiresOn ? `, valid until ${expiresOn}` : ''}`);
+  if (smcbs.length > 1 && !practiceCard)
+    dialogue.say(
+      'The first SMC-B that is unlocked will be used. To choose one, set konnektor.practiceCard to its number.',
+    );
+}
+
 function tryOut(settings: Settings, dialogue: Dialogue): Promise<SetupResult> {
   return withClient(settings, async (client) => {
     const { product } = await client.loadDirectory(UNENDING);
@@ -102,9 +119,17 @@ function tryOut(settings: Settings, dialogue: Dialogue): Promise<SetupResult> {
     dialogue.say(`The context is accepted by: ${product}`);
     for (const { id, name, connected } of terminals)
       dialogue.say(`Terminal:    ${name} (${id}), ${connected ? 'connected' : 'NOT connected'}`);
-    if (terminals.length === 0) return { settings, obstacle: NO_TERMINAL };
-    const { fault } = await choosePracticeCard(client, smcbsAmong(await client.cards(UNENDING)), UNENDING);
-    return { settings, obstacle: fault };
+    if (client.unusedPort)
+      dialogue.say(
+        `The directory names port ${client.unusedPort}, as it does behind a tunnel. The port of konnektor.url answers, and is used.`,
+      );
+    if (terminals.length === 0) return { settings, obstacles: [NO_TERMINAL] };
+    const cards = await client.cards(UNENDING);
+    listPracticeCards(smcbsAmong(cards), settings, dialogue);
+    const { fault, warning } = await choosePracticeCard(client, cards, settings.practiceCard, UNENDING);
+    if (warning) dialogue.say(`Warning: ${warning.message.en} ${warning.remedy.en}`);
+    const obstacles = [await vsdObstacle(client, UNENDING), fault].filter((one) => one !== undefined);
+    return { settings, obstacles };
   });
 }
 
@@ -118,7 +143,7 @@ export async function setUpKonnektor(given: Settings, dialogue: Dialogue): Promi
   try {
     return await tryOut(settings, dialogue);
   } catch (error) {
-    const mayAsk = secure && isWrongLogin(error) && !settings.user && !settings.cert;
+    const mayAsk = secure && mayNeedLogin(error) && !settings.user && !settings.cert;
     const user = mayAsk && (await askFor('user', dialogue));
     if (!user) throw error;
     return tryOut({ ...settings, user, passwordFile: await demand('passwordFile', dialogue) }, dialogue);

@@ -9,6 +9,7 @@ import { printJson, tell } from './output.js';
 function explain(fault: Fault): number {
   const { detail, remedy } = toProblem(fault, 'en');
   tell(`${detail}${fault.code === undefined ? '' : ` (code ${fault.code})`}`);
+  if (fault.makerText) tell(`Its maker says: ${fault.makerText}`);
   tell(`Remedy: ${remedy}`);
   return EXIT.problem;
 }
@@ -38,8 +39,12 @@ export const konnektorSetup: Run = async ({ flags, operands: [action, address] }
       return EXIT.problem;
     }
     tell('Put this into the configuration file, and restart the service:');
-    printJson({ konnektor: result.settings });
-    return result.obstacle ? explain(result.obstacle) : EXIT.done;
+    const { settings, obstacles } = result;
+    const hasSecrets = typeof settings.headers === 'object';
+    printJson({ konnektor: hasSecrets ? { ...settings, headers: undefined } : settings });
+    if (hasSecrets) tell('Keep konnektor.headers as it is. It is not shown, since its values are secrets.');
+    obstacles.forEach(explain);
+    return obstacles.length > 0 ? EXIT.problem : EXIT.done;
   } catch (error) {
     if (error instanceof ProblemError) return explain(error.fault);
     throw error;

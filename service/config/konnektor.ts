@@ -1,5 +1,6 @@
 /** The settings of a Konnektor. */
 import type { KonnektorSettings } from '../core/model/konnektor.js';
+import { headerFault } from '../support/header-list.js';
 import { SetupError } from '../support/setup-error.js';
 import type { Setting } from './setting.js';
 import * as value from './values.js';
@@ -35,6 +36,28 @@ function user(given: unknown): string {
   throw new value.WrongValue('must not hold a colon; the password belongs in konnektor.passwordFile');
 }
 
+/** As a JSON number it would lose its last digits. */
+function iccsn(given: unknown): string {
+  const digits = typeof given === 'string' ? given.replace(/[\s-]/g, '') : '';
+  if (/^\d{20}$/.test(digits)) return digits;
+  throw new value.WrongValue('must be an ICCSN of 20 digits, which in the file needs quotes');
+}
+
+/** A text names a file, since every user can see a flag's value in the process list. No message quotes a header. */
+function headers(given: unknown, folder: string): KonnektorSettings['headers'] {
+  if (typeof given === 'object' && given !== null && !Array.isArray(given)) {
+    const fault = headerFault(Object.entries(given));
+    if (fault) throw new value.WrongValue(fault.words[1]);
+    return { ...given };
+  }
+  // One letter before a colon is a drive.
+  if (typeof given === 'string' && /^\s*(?![\w-]{2,}\s*[:=]|[{[])\S/.test(given))
+    return value.file(given, folder);
+  throw new value.WrongValue(
+    'must name a file with a line "Name: value" for each header; in the configuration file it may also be an object',
+  );
+}
+
 // prettier-ignore
 export const KONNEKTOR_SETTINGS: readonly Setting[] = [
   { key: 'konnektor.url', flag: 'konnektor-url', argument: 'URL', read: url, help: 'Address of the Konnektor' },
@@ -48,6 +71,8 @@ export const KONNEKTOR_SETTINGS: readonly Setting[] = [
   { key: 'konnektor.cert', flag: 'konnektor-cert', argument: 'FILE', read: value.file, help: 'Client certificate (PEM or PKCS#12)' },
   { key: 'konnektor.key', flag: 'konnektor-key', argument: 'FILE', read: value.file, help: 'Its private key (PEM), if in a file of its own' },
   { key: 'konnektor.passphraseFile', flag: 'konnektor-passphrase-file', argument: 'FILE', read: value.file, help: 'File with the passphrase of the key or PKCS#12' },
+  { key: 'konnektor.headers', flag: 'konnektor-headers', argument: 'FILE', read: headers, help: 'File with headers for a proxy, as lines "Name: value"' },
+  { key: 'konnektor.practiceCard', flag: 'konnektor-practice-card', argument: 'ICCSN', read: iccsn, help: 'The SMC-B to read with, where there are several' },
   { key: 'konnektor.allowPlainHttp', flag: 'konnektor-allow-plain-http', read: value.flag, help: 'Allow an http:// address, without encryption' },
   { key: 'konnektor.readOnInsertion', flag: 'konnektor-read-on-insertion', read: value.flag, help: 'Read unasked; only where no other software does' },
 ];
@@ -69,6 +94,6 @@ export function checkKonnektor(settings: KonnektorSettings): void {
     throw new SetupError(
       'konnektor.url would send patient data unencrypted; use https://, or set konnektor.allowPlainHttp',
     );
-  const secured = (['fingerprint', 'ca', 'user', 'cert'] as const).find((key) => settings[key]);
+  const secured = (['fingerprint', 'ca', 'user', 'cert', 'headers'] as const).find((key) => settings[key]);
   if (secured) throw new SetupError(`konnektor.${secured} needs an https:// address in konnektor.url`);
 }

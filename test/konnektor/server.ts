@@ -9,6 +9,7 @@ import { isIP } from 'node:net';
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import { KONNEKTOR_SETTINGS } from '../../service/config/konnektor.js';
+import { NO_CARD_HANDLE } from '../../service/drivers/konnektor/requests.js';
 import { directory } from '../../service/drivers/simulator/konnektor/documents.js';
 import {
   SIMULATED_CONTEXT,
@@ -51,6 +52,10 @@ export function flagsOf(settings) {
   });
 }
 
+/** The ReadVSD with which the gateway tests the way, and which names no card, counts as `probe`. */
+const operationIn = (xml) =>
+  xml.includes(`EhcHandle>${NO_CARD_HANDLE}<`) ? 'probe' : /<\w+:Body><\w+:(\w+)/.exec(xml)?.[1];
+
 /**
  * Gives `flags` for spawnGateway, `settings` for the driver, and the `simulator` whose cards a test moves. Its terminal
  * is the reader `konnektor-t1`. A test may set the hooks `before` and `after`, which get each call around its answer:
@@ -71,14 +76,17 @@ export async function startKonnektor({
 
   async function serve(request, response) {
     const xml = await text(request);
-    const operation = request.method === 'GET' ? 'directory' : /<\w+:Body><\w+:(\w+)/.exec(xml)?.[1];
+    const operation = request.method === 'GET' ? 'directory' : operationIn(xml);
     const call = { operation, xml, request, response };
     konnektor.counts[operation] = (konnektor.counts[operation] ?? 0) + 1;
     let reply = await konnektor.before?.(call);
     if (reply === undefined && !request.socket.destroyed) {
       if (login && request.headers.authorization !== authorization) reply = { status: 401, text: '<h1>401' };
       else if (operation !== 'directory') reply = simulator.answer(xml);
-      else reply = { status: 200, text: directory().replaceAll('konnektor.invalid', `127.0.0.1:${port}`) };
+      else {
+        const place = `127.0.0.1:${konnektor.namedPort}`;
+        reply = { status: 200, text: directory(konnektor.lacks).replaceAll('konnektor.invalid', place) };
+      }
       const instead = await konnektor.after?.({ ...call, reply });
       if (instead !== undefined) reply = instead;
     }
@@ -107,6 +115,10 @@ export async function startKonnektor({
     flags: flagsOf(settings),
     /** The calls so far, by operation. */
     counts: {},
+    /** The port that the directory names. Behind a tunnel, it is not the one that is listening. */
+    namedPort: port,
+    /** The services that the directory leaves out. */
+    lacks: [],
     before: undefined,
     after: undefined,
     dropConnections: () => sockets.forEach((socket) => socket.destroy()),

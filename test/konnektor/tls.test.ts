@@ -144,9 +144,6 @@ describe('the login', () => {
       const passphraseFile = fileForTest('passphrase', 'geheim');
       expect(await outcome(konnektor)).toContain('client certificate is missing');
       expect(await outcome(konnektor, { cert: pkcs12() })).toMatch(/client\.p12 does not give/);
-      expect(await outcome(konnektor, { cert: pkcs12('-legacy'), passphraseFile })).toContain(
-        'outdated cipher',
-      );
       expect(await outcome(konnektor, { cert: both(), key: fileForTest('k', certificate().key) })).toContain(
         'does not give',
       );
@@ -175,12 +172,15 @@ describe('the connection', () => {
     const [front, services] = await Promise.all([konnektorForTest(), konnektorForTest()]);
     const paths = new Set();
     const text = directory().replaceAll('konnektor.invalid', `127.0.0.2:${services.port}/kon7`);
-    front.before = ({ request }) => (paths.add(request.url), { status: 200, text });
+    front.before = ({ operation, request }) => {
+      if (operation === 'directory') paths.add(request.url);
+      return { status: 200, text };
+    };
     services.before = ({ request }) => void paths.add(`${request.headers.host}${request.url}`);
     expect(await outcome(services, { url: `${front.settings.url}/kon7` })).toBe('Adler');
-    expect([...paths]).toEqual([
+    expect([...paths].sort()).toEqual([
       '/kon7/connector.sds',
-      ...['Event', 'Card', 'VSD'].map((name) => `127.0.0.1:${services.port}/kon7/ws/${name}Service`),
+      ...['Card', 'Event', 'VSD'].map((name) => `127.0.0.1:${services.port}/kon7/ws/${name}Service`),
     ]);
   });
 

@@ -45,6 +45,10 @@ function judgeDriver({ id, transport, state, lastFault }: Observation['drivers']
     : fail(check, { de: 'Er startet noch immer.', en: 'It is still starting.' }, REPLUG);
 }
 
+function warningsOf({ id, warnings = [] }: Observation['drivers'][number]): Verdict[] {
+  return warnings.map(({ message, remedy }) => warn(`driver ${id}`, message, remedy));
+}
+
 function judgeReader({ id, name, kind, state, problem }: Reader, wantsRead: boolean): Verdict {
   const check = `reader ${id}`;
   const says = (de: string, en: string): Text => ({ de: name + de, en: name + en });
@@ -84,7 +88,7 @@ export function judgeDevices(
     ({ state, problem }) => state !== 'offline' || !said.includes(problem?.detail ?? ''),
   );
   const verdicts = [
-    ...drivers.map(judgeDriver),
+    ...drivers.flatMap((driver) => [judgeDriver(driver), ...warningsOf(driver)]),
     ...worthTelling.map((reader) => judgeReader(reader, wantsRead)),
   ];
   return readers.length > 0 || said.length > 0 ? verdicts : [...verdicts, NO_READER];

@@ -1,6 +1,7 @@
 import { release } from 'node:os';
 import { strToU8, zipSync } from 'fflate';
 import type { Config } from '../../config/config.js';
+import { withoutMakerText } from '../../core/problems/fault.js';
 import { VERSION } from '../../support/package.js';
 import type { Examination } from './examine.js';
 
@@ -8,7 +9,7 @@ function withoutSecrets({ token, form, konnektor, ...settings }: Config): object
   return {
     ...settings,
     tokenFromEnvironment: token !== undefined,
-    konnektor: { ...konnektor, user: konnektor.user && '(set)' },
+    konnektor: { ...konnektor, user: konnektor.user && '(set)', headers: konnektor.headers && '(set)' },
     form: { ...form, doctors: form.doctors.length },
   };
 }
@@ -16,6 +17,10 @@ function withoutSecrets({ token, form, konnektor, ...settings }: Config): object
 /** Holds no patient data, since an examination never sees a card: only states, problems and command headers. */
 export function supportZip({ findings, config, observation }: Examination): Uint8Array {
   const { platform, arch, versions } = process;
+  const readers = (observation?.readers ?? []).map(({ problem, ...reader }) => ({
+    ...reader,
+    problem: problem && withoutMakerText(problem),
+  }));
   const files = {
     'versions.json': {
       version: 1,
@@ -28,7 +33,7 @@ export function supportZip({ findings, config, observation }: Examination): Uint
     },
     'settings.json': config ? withoutSecrets(config) : {},
     'findings.json': findings,
-    'devices.json': { drivers: observation?.drivers ?? [], readers: observation?.readers ?? [] },
+    'devices.json': { drivers: observation?.drivers ?? [], readers },
     'trace.json': observation?.commands ?? [],
   };
   return zipSync(

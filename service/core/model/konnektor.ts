@@ -7,7 +7,7 @@ export interface KonnektorContext {
 
 export const CONTEXT_KEYS = ['mandantId', 'clientSystemId', 'workplaceId'] as const;
 
-/** How to reach a practice's Konnektor. Without a URL there is none. Secrets appear as paths only. */
+/** How to reach a practice's Konnektor. Without a URL there is none. Secrets appear as paths, except in `headers`. */
 export interface KonnektorSettings extends Partial<KonnektorContext> {
   /** Without the directory's file name, and without a closing slash. */
   url?: string;
@@ -20,6 +20,10 @@ export interface KonnektorSettings extends Partial<KonnektorContext> {
   cert?: string;
   key?: string;
   passphraseFile?: string;
+  /** For a proxy in front of it: the headers by name, or the file that lists them. The values are secrets. */
+  headers?: Readonly<Record<string, string>> | string;
+  /** The ICCSN of the SMC-B to read with. */
+  practiceCard?: string;
   allowPlainHttp?: boolean;
   readOnInsertion?: boolean;
 }

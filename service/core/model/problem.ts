@@ -19,6 +19,9 @@ export const Problem = Type.Object(
     detail: text('What is wrong in this case. Never holds a value from a card'),
     reason: text('Stable name to branch on; the list may grow'),
     code: Type.Optional(Type.Integer({ description: "gematik's error number, where one fits" })),
+    makerText: optionalText(
+      "What a Konnektor's maker says of its own code. It might name a patient: show it as plain text, and do not log it",
+    ),
     display: Type.String({ maxLength: 26, description: "Short enough for a terminal's display" }),
     remedy: text('What to do about it'),
     retryable: Type.Boolean({ description: 'The same request may succeed later with the same card' }),

@@ -38,6 +38,15 @@ export const Status = Type.Object(
           state: oneOf(['starting', 'up', 'down']),
           restarts: Type.Integer({ description: 'How often it came back after a fault' }),
           lastFault: Type.Optional(Type.Object({ at: text('ISO 8601'), problem: Problem })),
+          warnings: Type.Optional(
+            Type.Array(
+              Type.Object({
+                code: text('Such as smcb-expiring; the list may grow'),
+                message: text('What needs attention'),
+                remedy: text('What to do about it'),
+              }),
+            ),
+          ),
         },
         { title: 'DriverStatus' },
       ),

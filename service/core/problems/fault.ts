@@ -10,6 +10,8 @@ export interface Fault {
   remedy?: Text;
   /** A Konnektor's own number, in place of the catalogue's. */
   code?: number;
+  /** What a Konnektor's maker says of its own code. It might name a patient, so it is shown and never recorded. */
+  makerText?: string;
   step?: string;
   statusWord?: string;
   violations?: Violation[];
@@ -38,6 +40,14 @@ export function faultOf(error: unknown): Fault {
 
 export function hasReason(error: unknown, ...reasons: readonly Reason[]): error is ProblemError {
   return error instanceof ProblemError && reasons.includes(error.fault.reason);
+}
+
+/** A fault or a problem as it may be recorded, or shown to someone who monitors the service. */
+export function withoutMakerText<T extends { makerText?: string }>({
+  makerText,
+  ...rest
+}: T): Omit<T, 'makerText'> {
+  return rest;
 }
 
 export function toProblem(fault: Fault, language: Language): Problem {

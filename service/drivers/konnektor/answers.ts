@@ -1,10 +1,12 @@
 /** A Konnektor's answers as plain data. Elements go by name alone, since makers differ in prefixes and namespaces. */
+import { fullDate } from '../../core/cards/dates.js';
 import { imageOfResponse } from '../../core/cards/input/connector-response.js';
 import type { Refusal } from '../../core/cards/refusals.js';
 import { onlyOne, parseXml, type XmlElement } from '../../core/cards/xml.js';
 import type { CardImage } from '../../core/model/image.js';
-import { hasReason, ProblemError } from '../../core/problems/fault.js';
-import { faultOfCodes, nonsense, WRONG_LOGIN } from './faults.js';
+import { type Fault, faultOf, hasReason, ProblemError } from '../../core/problems/fault.js';
+import { type CallKind, faultOfTrace, type TraceCode } from './fault-codes.js';
+import { FORBIDDEN, nonsense, readBarred, unexpectedStatus, WRONG_LOGIN } from './faults.js';
 import { type Service, SERVICES } from './requests.js';
 import type { Endpoint, Reply } from './wire.js';
 
@@ -29,6 +31,8 @@ export interface ListedCard {
   terminalId: string;
   insertTime?: string;
   iccsn?: string;
+  /** The last day of its certificate. */
+  expiresOn?: string;
   /** Equal for two entries of one insertion. A handle alone is not, since a Konnektor that restarts may reuse it. */
   key: string;
 }
@@ -41,6 +45,8 @@ export const keysOf = (cards: readonly ListedCard[]): string =>
 
 const MAX_NAME = 100;
 const MAX_HANDLE = 128;
+/** As in TelematikError.xsd. */
+const MAX_ERROR_TEXT = 250;
 
 const refuse: Refusal = (de, en) => ProblemError.from(nonsense(de, en));
 
@@ -63,35 +69,52 @@ function identifier(parent: XmlElement, name: string): string {
   return required(text && text.length <= MAX_HANDLE && !/\p{Cc}/u.test(text) ? text : undefined, name);
 }
 
-const forPeople = (text: string): string =>
-  text
-    .replace(/[\p{C}\s]+/gu, ' ')
-    .trim()
-    .slice(0, MAX_NAME);
+const forPeople = (text: string, length = MAX_NAME): string =>
+  [...text.replace(/[\p{C}\s]+/gu, ' ').trim()].slice(0, length).join('');
 
-function wrongStatus(status: number): ProblemError {
-  if (status === 401 || status === 403) return ProblemError.from(WRONG_LOGIN);
+/** For an answer that is not the Konnektor's own. Without an operation, it was the directory that was asked for. */
+function wrongStatus(status: number, operation = ''): ProblemError {
+  if (operation.startsWith('Read') && [403, 404, 405].includes(status))
+    return ProblemError.from(readBarred(operation, status));
+  if (status === 401) return ProblemError.from(WRONG_LOGIN);
+  if (status === 403) return ProblemError.from(FORBIDDEN);
   return status >= 300 && status < 400
     ? refuse('Einer Umleitung wird nicht gefolgt.', 'A redirect is not followed.')
-    : refuse(`Der HTTP-Status ist ${status}.`, `The HTTP status is ${status}.`);
+    : ProblemError.from(unexpectedStatus(status));
 }
 
-function codesOf(fault: XmlElement): number[] {
-  return all(at(fault, 'detail', 'Error'), 'Trace')
-    .map((trace) => textAt(trace, 'Code') ?? '')
-    .filter((code) => /^\d{1,9}$/.test(code))
-    .map(Number);
+function traceOf(fault: XmlElement): TraceCode[] {
+  return all(at(fault, 'detail', 'Error'), 'Trace').flatMap((trace) => {
+    const code = textAt(trace, 'Code') ?? '';
+    const text = forPeople(all(trace, 'ErrorText')[0]?.text ?? '', MAX_ERROR_TEXT);
+    return /^\d{1,9}$/.test(code) ? { code: Number(code), text } : [];
+  });
 }
 
 /** The response to an operation. Throws the fault that came in its place, under whichever HTTP status. */
-function responseTo(operation: string, { status, text }: Reply): XmlElement {
-  const root = parseXml(text, status === 200 ? refuse : () => wrongStatus(status), '');
+function responseTo(operation: string, { status, text }: Reply, kind: CallKind = 'list'): XmlElement {
+  const root = parseXml(text, status === 200 ? refuse : () => wrongStatus(status, operation), '');
   const [content, second] = root.name === 'Envelope' ? (at(root, 'Body')?.children ?? []) : [root];
-  if (content?.name === 'Fault' && status !== 401)
-    throw ProblemError.from(faultOfCodes(codesOf(content), operation.startsWith('Read')));
-  if (status !== 200) throw wrongStatus(status);
+  if (content?.name === 'Fault' && status !== 401) {
+    const trace = traceOf(content);
+    // A proxy may word its refusal as a SOAP fault, but it has none of gematik's codes.
+    if (trace.length > 0 || status !== 403) throw ProblemError.from(faultOfTrace(trace, kind));
+  }
+  if (status !== 200) throw wrongStatus(status, operation);
   const name = `${operation}Response`;
   return required(content?.name === name && !second ? content : undefined, name);
+}
+
+/** Why this reply does not come from the service that was called. Its response does, and so does its fault. */
+export function notFromService(operation: string, reply: Reply): Fault | undefined {
+  try {
+    responseTo(operation, reply);
+    return undefined;
+  } catch (error) {
+    const fault = faultOf(error);
+    // Only a SOAP fault gives a code, or comes without a detail of ours.
+    return fault.code !== undefined || !fault.detail ? undefined : fault;
+  }
 }
 
 function endpointOf(services: readonly XmlElement[], name: Service, tls: boolean): Endpoint | undefined {
@@ -151,7 +174,10 @@ export function parseCards(reply: Reply): ListedCard[] {
       insertTime: textAt(entry, 'InsertTime'),
       iccsn: /^(?!0+$)\d{20}$/.exec(textAt(entry, 'Iccsn') ?? '')?.[0],
     };
-    return { ...card, key: JSON.stringify([card, textAt(entry, 'SlotId')]) };
+    // The date may end in a time zone. It is no part of the key, since a Konnektor may learn it after listing the card.
+    const expiry = textAt(entry, 'CertificateExpirationDate') ?? '';
+    const expiresOn = fullDate(expiry.slice(0, 10).replaceAll('-', ''));
+    return { ...card, expiresOn, key: JSON.stringify([card, textAt(entry, 'SlotId')]) };
   });
 }
 
@@ -159,8 +185,8 @@ export function parsePinStatus(reply: Reply): string | undefined {
   return textAt(responseTo('GetPinStatus', reply), 'PinStatus');
 }
 
-export function parseImage(operation: string, reply: Reply): CardImage {
-  const response = responseTo(operation, reply);
+export function parseImage(operation: string, reply: Reply, online = false): CardImage {
+  const response = responseTo(operation, reply, online ? 'online-check' : 'read');
   // Without the status, the data of a card whose update broke off would pass for good.
   if (operation === 'ReadVSD') required(at(response, 'VSD_Status'), 'VSD_Status');
   try {

@@ -6,7 +6,8 @@ import { abortedAfter } from '../../support/time.js';
 import * as answers from './answers.js';
 import { missingService, missingSetting, NO_ANSWER } from './faults.js';
 import * as requests from './requests.js';
-import type { Reply, Wire, WireRequest } from './wire.js';
+import { Route } from './route.js';
+import type { Endpoint, Reply, Wire, WireRequest } from './wire.js';
 
 export interface Deadlines {
   /** It includes the handshake, which a Konnektor's security module makes slow. */
@@ -34,7 +35,7 @@ export async function inTime<T>(
 }
 
 export class KonnektorClient {
-  #directory?: answers.Directory;
+  readonly #routes = new Map<string, Route>();
 
   constructor(
     private readonly wire: Wire,
@@ -45,7 +46,16 @@ export class KonnektorClient {
   /** Has to come before any other call, and again after a loss of the connection. */
   async loadDirectory(signal: AbortSignal): Promise<answers.Directory> {
     const reply = await this.#send({ watching: true, repeatable: true }, this.deadlines.directoryMs, signal);
-    return (this.#directory = answers.parseDirectory(reply, !this.settings.url?.startsWith('http:')));
+    const directory = answers.parseDirectory(reply, !this.settings.url?.startsWith('http:'));
+    this.#routes.clear();
+    for (const [service, endpoint] of Object.entries(directory.endpoints))
+      if (endpoint) this.#routes.set(service, new Route(endpoint, this.settings.url));
+    return directory;
+  }
+
+  /** The port that the directory names, where the lists have turned out to answer on the configured one. */
+  get unusedPort(): number | undefined {
+    return this.#routes.get('EventService')?.unusedPort;
   }
 
   /** Those that stand at this workplace. A patient's card in any other is at another desk. */
@@ -64,12 +74,27 @@ export class KonnektorClient {
     return answers.parsePinStatus(await this.#ask(call, signal, false));
   }
 
-  readVsd(egk: string, smcb: string, online: boolean, signal: AbortSignal): Promise<CardImage> {
-    return this.#read(requests.readVsd(this.#context(), egk, smcb, online), !online, signal);
+  /** Resolves if ReadVSD gets through to the Konnektor. It names no card, so none is read or reserved. */
+  async probeVsd(signal: AbortSignal): Promise<void> {
+    await this.#probeVsd(signal);
+  }
+
+  async readVsd(egk: string, smcb: string, online: boolean, signal: AbortSignal): Promise<CardImage> {
+    const call = requests.readVsd(this.#context(), egk, smcb, online);
+    if (!online) return this.#read(call, signal);
+    // An online check writes, so it is sent once, and only to the port that is known to be right.
+    const route = this.#route(call.service);
+    const endpoint = route.isSettled ? route.endpoint : await this.#probeVsd(signal);
+    const request = { call: { ...call, endpoint }, watching: false, repeatable: false };
+    return answers.parseImage(call.operation, await this.#send(request, this.deadlines.readMs, signal), true);
   }
 
   readKvk(kvk: string, signal: AbortSignal): Promise<CardImage> {
-    return this.#read(requests.readKvk(this.#context(), kvk), true, signal);
+    return this.#read(requests.readKvk(this.#context(), kvk), signal);
+  }
+
+  async #read(call: requests.SoapCall, signal: AbortSignal): Promise<CardImage> {
+    return answers.parseImage(call.operation, await this.#call(call, false, this.deadlines.readMs, signal));
   }
 
   #context(): KonnektorContext {
@@ -78,23 +103,32 @@ export class KonnektorClient {
     return this.settings as KonnektorContext;
   }
 
-  #addressed({ service, action, xml }: requests.SoapCall): WireRequest['call'] {
-    const endpoint = this.#directory?.endpoints[service];
-    if (endpoint) return { endpoint, action, xml };
+  #ask(call: requests.SoapCall, signal: AbortSignal, watching = true): Promise<Reply> {
+    return this.#call(call, watching, this.deadlines.askMs, signal);
+  }
+
+  /** Gives the endpoint at which the Konnektor answered. */
+  async #probeVsd(signal: AbortSignal): Promise<Endpoint> {
+    const { NO_CARD_HANDLE } = requests;
+    const call = requests.readVsd(this.#context(), NO_CARD_HANDLE, NO_CARD_HANDLE, false);
+    const route = this.#route(call.service);
+    const reply = await this.#call(call, false, this.deadlines.directoryMs, signal);
+    const fault = answers.notFromService(call.operation, reply);
+    if (fault) throw ProblemError.from(fault);
+    return route.endpoint;
+  }
+
+  #route(service: requests.Service): Route {
+    const route = this.#routes.get(service);
+    if (route) return route;
     throw ProblemError.from(missingService(`${service} ${requests.SERVICES[service].version}`));
   }
 
-  #ask(call: requests.SoapCall, signal: AbortSignal, watching = true): Promise<Reply> {
-    return this.#send(
-      { call: this.#addressed(call), watching, repeatable: true },
-      this.deadlines.askMs,
-      signal,
+  /** Sends a call that changes nothing, so it may be sent to both ports in order to find the right one. */
+  #call(call: requests.SoapCall, watching: boolean, ms: number, signal: AbortSignal): Promise<Reply> {
+    return this.#route(call.service).send(call, (endpoint) =>
+      this.#send({ call: { ...call, endpoint }, watching, repeatable: true }, ms, signal),
     );
-  }
-
-  async #read(call: requests.SoapCall, repeatable: boolean, signal: AbortSignal): Promise<CardImage> {
-    const request = { call: this.#addressed(call), watching: false, repeatable };
-    return answers.parseImage(call.operation, await this.#send(request, this.deadlines.readMs, signal));
   }
 
   #send(request: WireRequest, ms: number, outer: AbortSignal): Promise<Reply> {

@@ -7,7 +7,14 @@ import type { KonnektorSettings } from '../../core/model/konnektor.js';
 import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import { errorCode } from '../../support/setup-error.js';
 import { type Credentials, loadCredentials } from './credentials.js';
-import { CERTIFICATE_CHANGED, HANDSHAKE_REFUSED, nonsense, unreachable, untrusted } from './faults.js';
+import {
+  CERTIFICATE_CHANGED,
+  HANDSHAKE_REFUSED,
+  nonsense,
+  OTHER_CERTIFICATE,
+  unreachable,
+  untrusted,
+} from './faults.js';
 
 export type Address = { host: string; port: number };
 
@@ -91,17 +98,21 @@ function objection(
   return named || (ca && certificate.checkHost(USUAL_NAME)) ? undefined : untrusted('HOSTNAME_MISMATCH');
 }
 
+/** With `expected`, the certificate must also be the one of that fingerprint. Without TLS there is none. */
 export async function connect(
   address: Address,
   settings: KonnektorSettings,
   credentials: Credentials,
   signal: AbortSignal,
-): Promise<net.Socket> {
+  expected?: string,
+): Promise<{ socket: net.Socket; fingerprint?: string }> {
   if (settings.allowPlainHttp && settings.url?.startsWith('http:'))
-    return opened(net.connect(address), 'connect', signal);
+    return { socket: await opened(net.connect(address), 'connect', signal) };
   const shaken = await handshake(address, credentials, signal);
-  const fault = objection(shaken, address, settings);
-  if (!fault) return shaken.socket;
+  const fingerprint = fingerprintOf(shaken.certificate);
+  const isOther = expected !== undefined && fingerprint !== expected;
+  const fault = isOther ? OTHER_CERTIFICATE : objection(shaken, address, settings);
+  if (!fault) return { socket: shaken.socket, fingerprint };
   shaken.socket.destroy();
   throw ProblemError.from(fault);
 }
@@ -113,7 +124,7 @@ export async function peek(
 ): Promise<{ certificate: X509Certificate; accepted: boolean }> {
   try {
     const address = addressOf(settings.url);
-    const shaken = await handshake(address, loadCredentials(settings), signal);
+    const shaken = await handshake(address, await loadCredentials(settings), signal);
     shaken.socket.destroy();
     return { certificate: shaken.certificate, accepted: !objection(shaken, address, settings) };
   } catch (error) {

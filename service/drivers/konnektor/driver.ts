@@ -2,7 +2,7 @@
 import { hash } from 'node:crypto';
 import type { CardImage } from '../../core/model/image.js';
 import type { KonnektorSettings } from '../../core/model/konnektor.js';
-import { type Fault, faultOf, ProblemError } from '../../core/problems/fault.js';
+import { type Fault, faultOf, ProblemError, withoutMakerText } from '../../core/problems/fault.js';
 import { type Driver, type DriverHost, readerId, type SlotLink } from '../../readers/driver.js';
 import { errorOrigin } from '../../support/log.js';
 import { Queue } from '../../support/queue.js';
@@ -14,6 +14,7 @@ import { HttpWire } from './http-wire.js';
 import { PracticeCardWatch } from './practice-card.js';
 import { type SlotHost, TerminalSlot } from './slot.js';
 import { type Look, type Patience, TerminalWatch } from './terminal-watch.js';
+import { VsdWatch } from './vsd-watch.js';
 import type { Wire } from './wire.js';
 
 export interface Timing extends Deadlines, Patience {
@@ -67,6 +68,7 @@ export class KonnektorDriver implements Driver, SlotHost {
   readonly #wire: Wire;
   readonly #client: KonnektorClient;
   readonly #practiceCard: PracticeCardWatch;
+  readonly #vsd: VsdWatch;
   readonly #looks = new Queue();
   readonly #stopped = new AbortController();
   /** By the Konnektor's id of the terminal. */
@@ -81,7 +83,9 @@ export class KonnektorDriver implements Driver, SlotHost {
     this.#timing = { ...USUAL_TIMING, ...timing };
     this.#wire = wire ?? new HttpWire({ url: '', ...settings });
     this.#client = new KonnektorClient(this.#wire, settings, this.#timing);
-    this.#practiceCard = new PracticeCardWatch(this.#client, this.#timing, () => this.#tellState());
+    const changed = (): void => this.#tellState();
+    this.#practiceCard = new PracticeCardWatch(this.#client, settings.practiceCard, this.#timing, changed);
+    this.#vsd = new VsdWatch(this.#client, this.#timing, changed);
   }
 
   start(host: DriverHost): void {
@@ -107,7 +111,9 @@ export class KonnektorDriver implements Driver, SlotHost {
 
   async fetch({ type, handle }: ListedCard, online: boolean, signal: AbortSignal): Promise<CardImage> {
     if (type === 'KVK') return this.#client.readKvk(handle, signal);
-    return this.#practiceCard.use((smcb) => this.#client.readVsd(handle, smcb, online, signal), signal);
+    const read = (smcb: string): Promise<CardImage> =>
+      this.#vsd.observe(this.#client.readVsd(handle, smcb, online, signal));
+    return this.#practiceCard.use(read, signal);
   }
 
   async #watch(): Promise<void> {
@@ -125,7 +131,8 @@ export class KonnektorDriver implements Driver, SlotHost {
     const { signal } = this.#stopped;
     const { askMs, lookMs, reviewMs } = this.#timing;
     const last = this.#contact.is === 'watching' ? this.#contact : undefined;
-    if (!last || last.look.afterBreak) await this.#client.loadDirectory(signal);
+    const anew = !last || last.look.afterBreak || this.#vsd.isDue;
+    if (anew) await this.#client.loadDirectory(signal);
     const cards = await this.#client.cards(signal);
     // The terminals come second: one that is connected after its card has vanished was not merely away.
     const unchanged =
@@ -152,6 +159,7 @@ export class KonnektorDriver implements Driver, SlotHost {
       listedAt: unchanged ? last.listedAt : ms,
     };
     this.#practiceCard.see(cards, afterBreak, signal);
+    if (anew) void this.#vsd.test(signal);
     // A terminal that joins later may have cards that the Konnektor has yet to find.
     for (const terminal of terminals)
       if (!this.#attached.has(terminal.id)) this.#attach(terminal, terminals, last && ms);
@@ -191,14 +199,17 @@ export class KonnektorDriver implements Driver, SlotHost {
     this.#tellState();
   }
 
-  /** Without a usable SMC-B the driver is down, but its readers stay: cards are still seen, and a KVK can be read. */
+  /** While no eGK can be read the driver is down, but its readers stay: cards are still seen, and a KVK can be read. */
   #tellState(): void {
     const contact = this.#contact;
     if (contact.is === 'starting' || this.#stopped.signal.aborted) return;
-    if (contact.is === 'lost') return this.#host?.down(contact.fault);
+    if (contact.is === 'lost') return this.#host?.down(withoutMakerText(contact.fault));
     if (contact.terminals.length === 0) return this.#host?.down(NO_TERMINAL);
-    const { known } = this.#practiceCard;
-    if (known?.fault) this.#host?.down(known.fault);
-    else if (known) this.#host?.up();
+    const [smcb, vsd] = [this.#practiceCard.known, this.#vsd.known];
+    if (smcb) this.#host?.warn(smcb.warning ? [smcb.warning] : []);
+    if (!smcb || !vsd) return;
+    const fault = vsd.fault ?? smcb.fault;
+    if (fault) this.#host?.down(fault);
+    else this.#host?.up();
   }
 }

@@ -1,13 +1,14 @@
-/** What can go wrong with a Konnektor. Its own texts may name a patient or a card, so only its numbers are passed on. */
+/** What can go wrong with a Konnektor, apart from the codes that it reports itself (fault-codes.ts). */
 import type { Text } from '../../core/model/options.js';
 import type { Reason } from '../../core/problems/catalogue.js';
 import type { Fault } from '../../core/problems/fault.js';
+import type { DriverWarning } from '../../readers/driver.js';
 
-type Wording = readonly [de: string, en: string];
+export type Wording = readonly [de: string, en: string];
 
 const text = ([de, en]: Wording): Text => ({ de, en });
 
-const fault = (reason: Reason, detail: Wording, remedy?: Wording): Fault => ({
+export const fault = (reason: Reason, detail: Wording, remedy?: Wording): Fault => ({
   reason,
   detail: text(detail),
   ...(remedy && { remedy: text(remedy) }),
@@ -18,12 +19,7 @@ const CHECK_KONNEKTOR: Wording = [
   'Check that the Konnektor is running and on the network, and that konnektor.url is right. A restart takes some minutes.',
 ];
 
-const TRY_AGAIN: Wording = ['Kurz warten und erneut lesen.', 'Wait a moment and read again.'];
-
-const TRY_ELSEWHERE: Wording = [
-  'Karte neu stecken. Scheitert sie auch an einem anderen Terminal, an den Kostenträger verweisen.',
-  'Insert the card again. If it fails in another terminal too, refer the patient to the insurer.',
-];
+export const TRY_AGAIN: Wording = ['Kurz warten und erneut lesen.', 'Wait a moment and read again.'];
 
 /** `cause` is the system's name for it, such as ECONNREFUSED. */
 export const unreachable = (cause: string): Fault =>
@@ -102,8 +98,8 @@ export const WRONG_CONTEXT = fault(
     'The Konnektor does not know the Mandant, client system or workplace, or they are not assigned to each other.',
   ],
   [
-    'konnektor.mandantId, clientSystemId und workplaceId mit dem Infomodell des Konnektors vergleichen, auch in der Schreibweise.',
-    "Compare konnektor.mandantId, clientSystemId and workplaceId with the Konnektor's Infomodell, letter for letter.",
+    'Der IT-Dienstleister muss konnektor.mandantId, clientSystemId und workplaceId mit dem Infomodell des Konnektors vergleichen, auch in der Schreibweise.',
+    "Have the IT service compare konnektor.mandantId, clientSystemId and workplaceId with the Konnektor's Infomodell, letter for letter.",
   ],
 );
 
@@ -117,13 +113,83 @@ export const missingSetting = (key: string): Fault =>
 export const unusableFile = (file: string, [de, en]: Wording, remedy: Wording): Fault =>
   fault('reader-unavailable', [`Die Datei ${file} ${de}.`, `The file ${file} ${en}.`], remedy);
 
+export const unusableHeaders = ([de, en]: Wording): Fault =>
+  fault(
+    'reader-unavailable',
+    [`konnektor.headers ${de}.`, `konnektor.headers ${en}.`],
+    [
+      'Eine Datei angeben, die der Benutzer des Dienstes lesen darf, mit einer Zeile „Name: Wert“ je Header.',
+      'Name a file that the service\'s user may read, with a line "Name: value" for each header.',
+    ],
+  );
+
 export const missingService = (service: string): Fault =>
   fault(
     'konnektor-refused',
     [`Der Konnektor bietet ${service} nicht an.`, `The Konnektor does not offer ${service}.`],
+    service.startsWith('EventService')
+      ? [
+          'Den Betreuer des Konnektors fragen. Ist TLS dort Pflicht, muss konnektor.url mit https:// beginnen.',
+          'Ask whoever looks after the Konnektor. If it demands TLS, konnektor.url must begin with https://.',
+        ]
+      : [
+          'Der IT-Dienstleister muss prüfen, ob das Fachmodul VSDM des Konnektors läuft, und ob ein Proxy den Dienst aus connector.sds entfernt.',
+          "Have the IT service check that the Konnektor's VSDM module is running, and that no proxy removes the service from connector.sds.",
+        ],
+  );
+
+export const FORBIDDEN = fault(
+  'konnektor-refused',
+  [
+    'Der Konnektor oder ein Proxy davor verweigert den Zugriff (HTTP 403).',
+    'The Konnektor, or a proxy in front of it, denies access (HTTP 403).',
+  ],
+  [
+    'Verlangt ein Proxy einen Header, konnektor.headers setzen oder prüfen. Sonst die Anmeldung prüfen: konnektor.user und konnektor.passwordFile oder konnektor.cert.',
+    'If a proxy wants a header, set or check konnektor.headers. Otherwise check the login: konnektor.user and konnektor.passwordFile, or konnektor.cert.',
+  ],
+);
+
+/** The lists have been answered before any read, so the login is right. */
+export const readBarred = (operation: string, status: number): Fault =>
+  fault(
+    'konnektor-refused',
     [
-      'Den Betreuer des Konnektors fragen. Ist TLS dort Pflicht, muss konnektor.url mit https:// beginnen.',
-      'Ask whoever looks after the Konnektor. If it demands TLS, konnektor.url must begin with https://.',
+      `${operation} wird mit HTTP ${status} abgewiesen, obwohl andere Aufrufe den Konnektor erreichen.`,
+      `${operation} is refused with HTTP ${status}, although other calls reach the Konnektor.`,
+    ],
+    [
+      `Der IT-Dienstleister muss ${operation} im Proxy vor dem Konnektor freigeben. Verlangt der Proxy dafür einen Header, konnektor.headers setzen.`,
+      `Have the IT service allow ${operation} in the proxy in front of the Konnektor. If the proxy wants a header for it, set konnektor.headers.`,
+    ],
+  );
+
+export const unexpectedStatus = (status: number): Fault => ({
+  ...nonsense(`Der HTTP-Status ist ${status}.`, `The HTTP status is ${status}.`),
+  ...(status < 500 && {
+    remedy: {
+      de: 'konnektor.url prüfen. Verlangt ein Proxy einen Header, konnektor.headers setzen oder prüfen.',
+      en: 'Check konnektor.url. If a proxy wants a header, set or check konnektor.headers.',
+    },
+  }),
+});
+
+export const OTHER_CERTIFICATE = fault('reader-unavailable', [
+  'Dort antwortet ein Programm mit einem anderen Zertifikat. Es wurde nichts gesendet.',
+  'A program with another certificate answers there. Nothing was sent.',
+]);
+
+/** `cause` is what became of the attempt at the directory's port. */
+export const wrongPort = (service: string, port: number, cause: Fault): Fault =>
+  fault(
+    cause.reason,
+    [
+      `${service} antwortet weder am Port von konnektor.url noch an Port ${port}, den das Dienstverzeichnis nennt. ${cause.detail?.de ?? ''}`,
+      `${service} answers neither on the port of konnektor.url nor on port ${port}, which the directory names. ${cause.detail?.en ?? ''}`,
+    ],
+    [
+      `Ein Tunnel oder eine Portweiterleitung muss zu Port ${port} des Konnektors führen. Sonst diesen Port in der Firewall freigeben.`,
+      `A tunnel or mapped port has to lead to the Konnektor's port ${port}. Without one, open that port in the firewall.`,
     ],
   );
 
@@ -169,6 +235,45 @@ export const NO_SMCB = fault(
   ],
 );
 
+export const SMCB_NOT_LISTED = fault(
+  'konnektor-refused',
+  [
+    'Der Konnektor zeigt keine SMC-B mit der ICCSN aus konnektor.practiceCard.',
+    'The Konnektor shows no SMC-B with the ICCSN in konnektor.practiceCard.',
+  ],
+  [
+    'Prüfen, ob diese SMC-B steckt und dem Mandanten zugeordnet ist. Nach einem Kartentausch die neue ICCSN eintragen; „egk-gateway konnektor setup“ nennt sie.',
+    'Check that this SMC-B is inserted and assigned to the Mandant. If it was replaced, set the new ICCSN, which "egk-gateway konnektor setup" lists.',
+  ],
+);
+
+const inGerman = (day: string): string => day.split('-').reverse().join('.');
+
+export const smcbExpired = (day: string): Fault =>
+  fault(
+    'konnektor-refused',
+    [
+      `Die SMC-B (Praxisausweis) ist am ${inGerman(day)} abgelaufen.`,
+      `The SMC-B (practice card) expired on ${day}.`,
+    ],
+    [
+      'Der IT-Dienstleister muss eine neue SMC-B einrichten. Ist noch keine da, sofort eine bestellen.',
+      'Have the IT service install a new SMC-B. If there is none yet, order one at once.',
+    ],
+  );
+
+export const smcbExpiring = (day: string): DriverWarning => ({
+  code: 'smcb-expiring',
+  message: text([
+    `Die SMC-B (Praxisausweis) läuft am ${inGerman(day)} ab. Danach liest der Konnektor keine eGK mehr.`,
+    `The SMC-B (practice card) expires on ${day}. After that, the Konnektor reads no eGK.`,
+  ]),
+  remedy: text([
+    'Jetzt eine neue SMC-B bestellen, und sie vor diesem Tag vom IT-Dienstleister einrichten lassen.',
+    'Order a new SMC-B now, and have the IT service install it before that day.',
+  ]),
+});
+
 export const SMCB_LOCKED = fault(
   'konnektor-refused',
   ['Die SMC-B (Praxisausweis) ist nicht freigeschaltet.', 'The SMC-B (practice card) is not unlocked.'],
@@ -192,48 +297,3 @@ export const TWO_CARDS = fault(
   ['Im Terminal stecken mehrere Versichertenkarten.', 'The terminal holds several health insurance cards.'],
   ['Die anderen Karten ziehen.', 'Remove the other cards.'],
 );
-
-type Row = readonly [codes: readonly number[], fault: Fault];
-
-/** The codes of gemILF_PS 6.6 and gemSpec_Kon that any call may give. */
-// prettier-ignore
-const OF_ANY_CALL: readonly Row[] = [
-  [[4004, 4005, 4006, 4010, 4011, 4012, 4013, 4014, 4015, 4016, 4020, 4021], WRONG_CONTEXT],
-  [[4204], WRONG_LOGIN],
-  [[4221, 4222], NOT_CONNECTED],
-];
-
-/** Those that say something only in answer to a read. */
-// prettier-ignore
-const OF_A_READ: readonly Row[] = [
-  [[106], fault('egk-blocked', ['Das Zertifikat der Karte ist gesperrt.', "The card's certificate is revoked."])],
-  [[107], fault('egk-blocked', ['Das Zertifikat der Karte ist ungültig.', "The card's certificate is invalid."])],
-  [[114], { reason: 'egk-blocked' }],
-  [[111], { reason: 'egk-unreadable' }],
-  [[113, 4192], { reason: 'egk-outdated' }],
-  [[3001], { reason: 'vsd-update-incomplete' }],
-  [[3011], fault('vsd-corrupt', ['Der Konnektor kann die Daten der Karte nicht verarbeiten.', "The Konnektor cannot process the card's data."], TRY_ELSEWHERE)],
-  [[3020], { reason: 'kvk-unreadable' }],
-  [[3021], fault('kvk-inconsistent', ['Die KVK besteht die Prüfung des Konnektors nicht.', "The KVK fails the Konnektor's checks."], TRY_ELSEWHERE)],
-  [[3039, 3040], fault('konnektor-refused', ['Die Karte trägt keinen Prüfungsnachweis dieser Praxis.', 'The card holds no receipt of this practice.'], ['Die Onlineprüfung wiederholen.', 'Repeat the online check.'])],
-  [[3041, 3042], SMCB_LOCKED],
-  [[4008, 4047, 4101], { reason: 'card-removed' }],
-  [[4017, 4039, 4060, 4093], fault('reader-busy', ['Ein anderes Programm nutzt gerade die Karte oder das Terminal.', 'Another program is using the card or the terminal.'], TRY_AGAIN)],
-  [[4094], fault('reader-timeout', ['Die Karte antwortet dem Konnektor nicht rechtzeitig.', 'The card does not answer the Konnektor in time.'], ['Karte neu stecken.', 'Insert the card again.'])],
-];
-
-/** A SOAP fault has a trace of codes. The first that is known counts, or else the first. */
-export function faultOfCodes(codes: readonly number[], reading: boolean): Fault {
-  const rows = reading ? [...OF_ANY_CALL, ...OF_A_READ] : OF_ANY_CALL;
-  for (const code of codes) {
-    const row = rows.find(([known]) => known.includes(code));
-    if (row) return { ...row[1], code };
-  }
-  const [code] = codes;
-  if (code === undefined) return { reason: 'konnektor-refused' };
-  const detail: Wording = [
-    `Der Konnektor meldet den Fehler ${code}.`,
-    `The Konnektor reports error ${code}.`,
-  ];
-  return { ...fault('konnektor-refused', detail), code };
-}

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import type { Socket } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
 import type { KonnektorSettings } from '../../core/model/konnektor.js';
 import { ProblemError } from '../../core/problems/fault.js';
 import { errorCode } from '../../support/setup-error.js';
@@ -43,22 +44,30 @@ export class HttpWire implements Wire {
   readonly #watch = new KeepingAgent();
   readonly #work = new KeepingAgent();
   #credentials?: Credentials;
-  /** The server has shown that it keeps the connection of the watch, and has not announced its end. */
-  #kept = false;
+  /** The ports whose server has shown that it keeps the connection of the watch, and has not announced its end. */
+  readonly #kept = new Set<number>();
+  /** Of the certificate on the configured port. Any other port has to show the same one. */
+  #fingerprint = '';
 
   constructor(private readonly settings: KonnektorSettings & { url: string }) {}
 
   async send(request: WireRequest, signal: AbortSignal): Promise<Reply> {
+    const port = request.call?.endpoint.port ?? addressOf(this.settings.url).port;
+    const credentials = (this.#credentials ??= await loadCredentials(this.settings));
     for (;;) {
       signal.throwIfAborted();
-      const sent = this.#start(request, signal);
+      const sent = this.#start(request, port, credentials, signal);
       try {
         const [response] = (await once(sent, 'response', { signal })) as [http.IncomingMessage];
         if (request.watching) {
-          if (this.#kept && !sent.reusedSocket) this.breaks++;
-          this.#kept = sent.reusedSocket && sent.shouldKeepAlive;
+          if (this.#kept.delete(port) && !sent.reusedSocket) this.breaks++;
+          if (sent.reusedSocket && sent.shouldKeepAlive) this.#kept.add(port);
         }
-        return { status: response.statusCode ?? 0, text: await textOf(response) };
+        const text = await textOf(response);
+        // With TLS, a quick answer can arrive before Node has noted the request as written and freed its connection.
+        // The next request would then open another one, which would count as a break.
+        if (!sent.writableFinished) await setImmediate();
+        return { status: response.statusCode ?? 0, text };
       } catch (error) {
         sent.destroy();
         signal.throwIfAborted();
@@ -72,24 +81,42 @@ export class HttpWire implements Wire {
     this.#watch.destroy();
     this.#work.destroy();
     this.#credentials = undefined;
-    this.#kept = false;
+    this.#kept.clear();
   }
 
-  #start({ call, watching }: WireRequest, signal: AbortSignal): http.ClientRequest {
+  async #open(port: number, credentials: Credentials, signal: AbortSignal): Promise<Socket> {
     const { settings } = this;
-    const credentials = (this.#credentials ??= loadCredentials(settings));
-    const usual = addressOf(settings.url);
-    const address = { ...usual, port: call?.endpoint.port ?? usual.port };
+    const configured = addressOf(settings.url);
+    const expected = port === configured.port ? undefined : this.#fingerprint;
+    const { socket, fingerprint = '' } = await connect(
+      { ...configured, port },
+      settings,
+      credentials,
+      signal,
+      expected,
+    );
+    this.#fingerprint = fingerprint;
+    return socket;
+  }
+
+  #start(
+    { call, watching }: WireRequest,
+    port: number,
+    credentials: Credentials,
+    signal: AbortSignal,
+  ): http.ClientRequest {
+    const { url } = this.settings;
     const options: Opening = {
-      ...address,
-      defaultPort: settings.url.startsWith('https:') ? 443 : 80,
+      ...addressOf(url),
+      port,
+      defaultPort: url.startsWith('https:') ? 443 : 80,
       agent: watching ? this.#watch : this.#work,
-      open: () => connect(address, settings, credentials, signal),
+      open: () => this.#open(port, credentials, signal),
       signal,
       method: call ? 'POST' : 'GET',
-      path: call?.endpoint.path ?? new URL(`${settings.url}/connector.sds`).pathname,
+      path: call?.endpoint.path ?? new URL(`${url}/connector.sds`).pathname,
       headers: {
-        ...(credentials.authorization && { Authorization: credentials.authorization }),
+        ...credentials.headers,
         ...(call && { 'Content-Type': 'text/xml; charset=UTF-8', SOAPAction: `"${call.action}"` }),
       },
     };

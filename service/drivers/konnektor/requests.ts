@@ -13,6 +13,9 @@ export const SERVICES = {
 
 export type Service = keyof typeof SERVICES;
 
+/** No card has this handle, so a ReadVSD with it shows whether the call gets through, and touches nothing. */
+export const NO_CARD_HANDLE = 'egk-gateway-connection-test';
+
 export interface SoapCall {
   service: Service;
   operation: string;

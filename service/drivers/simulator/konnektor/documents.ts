@@ -12,6 +12,7 @@ export interface CardEntry {
   insertTime: string;
   iccsn?: string;
   holder?: string;
+  expiresOn?: string;
 }
 
 export interface TerminalEntry {
@@ -68,8 +69,9 @@ const product = (type: string, name: string): string =>
   );
 
 /** Like a real one, it names a host by which no client knows it. */
-export function directory(): string {
-  const services = Object.entries(SERVICES).map(([name, { version }]) => {
+export function directory(without: readonly string[] = []): string {
+  const offered = Object.entries(SERVICES).filter(([name]) => !without.includes(name));
+  const services = offered.map(([name, { version }]) => {
     const place = `konnektor.invalid/ws/${name}`;
     const endpoints = `<si:Endpoint Location="http://${place}"/><si:EndpointTLS Location="https://${place}"/>`;
     const versions = `<si:Version Version="${version}.0"><si:Abstract/>${endpoints}</si:Version>`;
@@ -103,7 +105,7 @@ export function terminals(entries: readonly TerminalEntry[]): string {
 }
 
 export function cards(entries: readonly (CardEntry & { terminalId: string })[]): string {
-  const list = entries.map(({ handle, type, iccsn, terminalId, slot, insertTime, holder }) =>
+  const list = entries.map(({ handle, type, iccsn, terminalId, slot, insertTime, holder, expiresOn }) =>
     node(
       'card:Card',
       leaf('conn:CardHandle', handle),
@@ -113,6 +115,7 @@ export function cards(entries: readonly (CardEntry & { terminalId: string })[]):
       leaf('cmn:SlotId', slot),
       leaf('card:InsertTime', insertTime),
       holder ? leaf('card:CardHolderName', holder) : '',
+      expiresOn ? leaf('card:CertificateExpirationDate', expiresOn) : '',
     ),
   );
   return response('EventService', 'GetCards', OK, node('card:Cards', ...list));
@@ -143,7 +146,7 @@ export function vsd({ files }: EgkImage, receipt: string | undefined): string {
 export const kvk = (template: Uint8Array): string =>
   response('KVKService', 'ReadKVK', base64('KVK', template));
 
-export function fault(code: number): string {
+export function fault(code: number, text = 'Simulated'): string {
   const trace = node(
     'Trace',
     ...['EventID', 'Instance', 'LogReference'].map((name) => leaf(name, '')),
@@ -151,7 +154,7 @@ export function fault(code: number): string {
     leaf('Code', code),
     leaf('Severity', 'Error'),
     leaf('ErrorType', 'Technical'),
-    leaf('ErrorText', 'Simulated'),
+    leaf('ErrorText', text),
   );
   const error = root(
     'Error',

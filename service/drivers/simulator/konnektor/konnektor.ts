@@ -25,6 +25,10 @@ export interface Inserted {
   onlineResult?: number;
   /** Of an SMC-B. */
   pin?: string;
+  /** Of an SMC-B. An eGK has its own in the image. */
+  iccsn?: string;
+  /** The last day of its certificate. */
+  expiresOn?: string;
   /** Absent while the Konnektor has not noticed the card. */
   listed?: documents.CardEntry;
 }
@@ -162,7 +166,7 @@ export class SimulatedKonnektor implements Wire {
   }
 
   #list(card: Inserted, slot: number): void {
-    const { type, image } = card;
+    const { type, image, iccsn, expiresOn } = card;
     const gdo = image?.type === 'egk' ? image.files['EF.GDO'] : undefined;
     // No hand is quick enough for two insertions in one millisecond, but a program is.
     this.#lastInsertion = Math.max(Date.now(), this.#lastInsertion + 1);
@@ -171,7 +175,8 @@ export class SimulatedKonnektor implements Wire {
       type,
       slot,
       insertTime: new Date(this.#lastInsertion).toISOString(),
-      iccsn: gdo && iccsnOf(fromHex(gdo)),
+      iccsn: gdo ? iccsnOf(fromHex(gdo)) : iccsn,
+      expiresOn,
       holder: image && peekAt(image).card?.person.familyName,
     };
   }
