@@ -94,6 +94,7 @@ describe('before and after every call', () => {
         'ReadKVK',
         'ReadVSD',
         'directory',
+        'probe',
       ]);
     },
   );

@@ -7,6 +7,8 @@ import soap from 'soap';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { gzipStreams } from '../../service/core/cards/egk/container.js';
 import { checkKvk } from '../../service/core/cards/kvk/check.js';
+import { NO_CARD_HANDLE } from '../../service/drivers/konnektor/requests.js';
+import { SLOTS } from '../../service/drivers/simulator/konnektor/konnektor.js';
 import * as documents from '../../service/drivers/simulator/konnektor/documents.js';
 import { CARDS, konnektorForTest, nameOf, practice } from '../konnektor/practice.js';
 import { SHARED, withoutShared } from '../support/shared.js';
@@ -21,6 +23,7 @@ const SCHEMA_OF = {
   GetPinStatus: 'CardService',
   ReadVSD: 'vsds/VSDService',
   ReadKVK: 'vsds/KvkService',
+  probe: 'vsds/VSDService',
 };
 
 const bodyOf = (xml) => /<soap:Body>(.*)<\/soap:Body>/s.exec(xml)?.[1] ?? xml;
@@ -54,8 +57,12 @@ describe.skipIf(withoutShared)("gematik's", () => {
   test("schemas accept every request that the driver sends, and the simulator's answers", async () => {
     const konnektor = await konnektorForTest();
     const seen = new Map();
+    konnektor.simulator.put({ type: 'SMC-B', pin: 'VERIFIED', expiresOn: '2099-01-31' }, 'T1', SLOTS.smcb);
+    // The probe is answered with a fault, which has a schema of its own.
     konnektor.after = ({ operation, xml, reply }) =>
-      void [xml, reply.text].filter(Boolean).forEach((document) => seen.set(bodyOf(document), operation));
+      void [xml, operation !== 'probe' && reply.text]
+        .filter(Boolean)
+        .forEach((document) => seen.set(bodyOf(document), operation));
     const desk = await practice({ konnektor });
     await readAllWays(desk, desk.insert);
     expect(new Set(seen.values())).toEqual(new Set(Object.keys(SCHEMA_OF)));
@@ -149,15 +156,19 @@ describe.skipIf(withoutShared)("gematik's", () => {
       PerformOnlineCheck: online,
       ReadOnlineReceipt: online,
     });
-    expect([...understood.values()]).toEqual(
-      [
-        ['GetCards', {}],
-        ['GetCardTerminals', {}],
-        ['GetPinStatus', { CardHandle: 'SMC-B&1', PinTyp: 'PIN.SMC' }],
-        ['ReadVSD', readVsd(false)],
-        ['ReadVSD', readVsd(true)],
-        ['ReadKVK', { KVKHandle: 'KVK&1' }],
-      ].map(([operation, args]) => [operation, { ...args, Context: context }, true]),
+    // The probe and GetPinStatus run side by side, so the order is open.
+    expect(new Set(understood.values())).toEqual(
+      new Set(
+        [
+          ['GetCards', {}],
+          ['GetCardTerminals', {}],
+          ['GetPinStatus', { CardHandle: 'SMC-B&1', PinTyp: 'PIN.SMC' }],
+          ['ReadVSD', { ...readVsd(false), EhcHandle: NO_CARD_HANDLE, HpcHandle: NO_CARD_HANDLE }],
+          ['ReadVSD', readVsd(false)],
+          ['ReadVSD', readVsd(true)],
+          ['ReadKVK', { KVKHandle: 'KVK&1' }],
+        ].map(([operation, args]) => [operation, { ...args, Context: context }, true]),
+      ),
     );
   });
 });
