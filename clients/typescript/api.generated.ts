@@ -3438,6 +3438,8 @@ export interface operations {
           image?: unknown;
           /** @description What an online check of it gives; 2 by default */
           onlineResult?: number;
+          /** @description How long each read of it takes; 0 by default. A real one takes 4 to 6 */
+          readSeconds?: number;
         };
       };
     };

@@ -75,6 +75,8 @@ export const KONNEKTOR_SETTINGS: readonly Setting[] = [
   { key: 'konnektor.practiceCard', flag: 'konnektor-practice-card', argument: 'ICCSN', read: iccsn, help: 'The SMC-B to read with, where there are several' },
   { key: 'konnektor.allowPlainHttp', flag: 'konnektor-allow-plain-http', read: value.flag, help: 'Allow an http:// address, without encryption' },
   { key: 'konnektor.readOnInsertion', flag: 'konnektor-read-on-insertion', read: value.flag, help: 'Read unasked; only where no other software does' },
+  { key: 'konnektor.readTimeoutSeconds', flag: 'konnektor-read-timeout-seconds', argument: 'SECONDS', read: value.decimal(1, 600), help: 'How long a read or an online check may take (90)' },
+  { key: 'konnektor.yieldSeconds', flag: 'konnektor-yield-seconds', argument: 'SECONDS', read: value.decimal(0, 30), help: 'How long a new card is left to the practice system (2)' },
 ];
 
 const NEEDS = [

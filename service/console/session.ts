@@ -4,6 +4,7 @@ import {
   type GatewayError,
   type GatewayEvent,
   type Method,
+  type Problem,
   type Reader,
   type Status,
 } from '../../clients/typescript/index.js';
@@ -51,6 +52,8 @@ export class Session {
   hasRead = false;
   /** By reader: when this page first saw the card that is in it. */
   readonly firstSeen = new Map<string, number>();
+  /** By reader: the problem of this page's last request for the card that is in it. */
+  readonly refusals = new Map<string, { problem: Problem; presentSince?: string }>();
   readonly #changes = new EventTarget();
   /** Numbers the polls, so that a late answer cannot replace a newer one. */
   #asked = 0;
@@ -172,8 +175,8 @@ export class Session {
 
   #noteCards(): void {
     const holding = this.readers.filter(({ state }) => state !== 'empty' && state !== 'offline');
-    for (const id of this.firstSeen.keys())
-      if (!holding.some((reader) => reader.id === id)) this.firstSeen.delete(id);
+    for (const notes of [this.firstSeen, this.refusals])
+      for (const id of notes.keys()) if (!holding.some((reader) => reader.id === id)) notes.delete(id);
     for (const { id } of holding) if (!this.firstSeen.has(id)) this.firstSeen.set(id, Date.now());
     this.hasRead ||= holding.some(({ state }) => state === 'ready');
   }

@@ -38,8 +38,8 @@ export function problemFacts({ reason, code, step, statusWord, violations = [] }
 }
 
 /** The detail, unless it only repeats the title. */
-export function problemDetail({ title, detail }: Problem): Child {
-  return detail !== `${title}.` && hint(detail);
+export function problemDetail({ title, detail, makerText }: Problem): Child {
+  return [detail !== `${title}.` && hint(detail), makerText && hint(makerText)];
 }
 
 export function problemNotice(problem: Problem, tone: 'warn' | 'bad' = 'bad'): HTMLElement {

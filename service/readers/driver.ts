@@ -104,7 +104,7 @@ export interface Slot {
   readonly slowConfirmationMs?: number;
   /** Others use this slot too, so its card is `waiting` until a request asks for it. */
   readonly onDemand?: boolean;
-  /** For how long a card that has just arrived is left to those others. */
+  /** For how long a card that is newly reported is left to those others. */
   readonly yieldMs?: number;
   readonly checksOnline?: boolean;
   /**

@@ -35,7 +35,7 @@ export async function practice({ konnektor, settings, timing = BY_HAND, drivers 
   konnektor ??= await konnektorForTest();
   const driver = new KonnektorDriver(
     { ...konnektor.settings, ...settings },
-    { timing: { askMs: 30_000, directoryMs: 30_000, ...timing } },
+    { timing: { askMs: 30_000, directoryMs: 30_000, confirmRetryMs: 10, ...timing } },
   );
   const readerTiming = { confirmMs: NEVER, ...options.readerTiming };
   const gateway = await gatewayForTest({ ...options, drivers: [driver, ...drivers], readerTiming });

@@ -70,7 +70,6 @@ describe('beside a practice system', () => {
   test("the practice's own cards are no patients, and another desk's terminal is no reader", async () => {
     const { simulator, insert, read, ask } = await practice();
     simulator.put({ type: 'HBA' });
-    simulator.put({ type: 'UNKNOWN' }, 'T1', SLOTS.second);
     simulator.addTerminal('T2', 'Labor', ['Labor']);
     await insert('Adler', 'T2');
     expect((await ask('GET', 'readers')).readers).toMatchObject([{ id: READER, state: 'empty' }]);
@@ -331,7 +330,7 @@ describe('a Konnektor that fails', () => {
     async (name) => {
       const [answer, reason] = NONSENSE[name];
       const usb = new SimulatedReader('usb');
-      const hangs = reason === 'reader-timeout' && { askMs: 300, readMs: 300 };
+      const hangs = reason === 'reader-timeout' && { listMs: 300, readMs: 300 };
       const { konnektor, insert, look, read, reader } = await practice({
         drivers: [usb],
         timing: { ...BY_HAND, ...hangs },

@@ -48,7 +48,7 @@ export function certificate(name = 'konnektor.konlan', { curve = 'prime256v1', i
 export function flagsOf(settings) {
   return KONNEKTOR_SETTINGS.flatMap(({ key, flag, argument }) => {
     const value = settings[key.split('.')[1]];
-    return value ? [`--${flag}`, ...(argument ? [value] : [])] : [];
+    return value || value === 0 ? [`--${flag}`, ...(argument ? [String(value)] : [])] : [];
   });
 }
 
@@ -66,12 +66,13 @@ export async function startKonnektor({
   tls = {},
   plain = false,
   login = !plain,
+  timing = undefined,
 } = {}) {
   const folder = scratchFolder();
   const passwordFile = path.join(folder, 'password');
   writeFileSync(passwordFile, `${PASSWORD}\n`);
   const authorization = `Basic ${Buffer.from(`${USER}:${PASSWORD}`).toString('base64')}`;
-  const simulator = new SimulatedKonnektor();
+  const simulator = new SimulatedKonnektor(timing);
   const sockets = new Set();
 
   async function serve(request, response) {
@@ -82,7 +83,7 @@ export async function startKonnektor({
     let reply = await konnektor.before?.(call);
     if (reply === undefined && !request.socket.destroyed) {
       if (login && request.headers.authorization !== authorization) reply = { status: 401, text: '<h1>401' };
-      else if (operation !== 'directory') reply = simulator.answer(xml);
+      else if (operation !== 'directory') reply = await simulator.answer(xml);
       else {
         const place = `127.0.0.1:${konnektor.namedPort}`;
         reply = { status: 200, text: directory(konnektor.lacks).replaceAll('konnektor.invalid', place) };
@@ -104,6 +105,8 @@ export async function startKonnektor({
   const settings = {
     url: `${plain ? 'http' : 'https'}://127.0.0.1:${port}`,
     ...SIMULATED_CONTEXT,
+    // Only the tests with a practice system wait for it.
+    yieldSeconds: 0,
     ...(plain ? { allowPlainHttp: true } : { fingerprint: identity.fingerprint }),
     ...(login && { user: USER, passwordFile }),
   };

@@ -168,11 +168,22 @@ export const SIMULATOR_ROUTES: readonly Route[] = [
           description: 'What an online check of it gives; 2 by default',
         }),
       ),
+      readSeconds: Type.Optional(
+        Type.Number({
+          minimum: 0,
+          maximum: 120,
+          description: 'How long each read of it takes; 0 by default. A real one takes 4 to 6',
+        }),
+      ),
     }),
     answer: READER_ANSWER,
     async handle(call) {
       const konnektor = konnektorOf(call.services);
-      await konnektor.insert(chosenImage(demoOf(call.services), call.body), call.body.onlineResult);
+      const { onlineResult, readSeconds = 0 } = call.body;
+      await konnektor.insert(chosenImage(demoOf(call.services), call.body), {
+        onlineResult,
+        readMs: 1000 * readSeconds,
+      });
       return settledReader(konnektor.readerId, call);
     },
   }),

@@ -5,24 +5,49 @@ import {
   type Reader,
   type ReadRequest,
 } from '../../../clients/typescript/index.js';
-import { h, svg } from '../dom.js';
+import { h, type Part, part, svg } from '../dom.js';
 import { field, form, input, submit } from '../forms.js';
 import { t } from '../language.js';
 import type { Session } from '../session.js';
-import { actions, badge, button, hint, placeholder } from '../widgets.js';
+import { actions, badge, button, hint, placeholder, problemNotice } from '../widgets.js';
 
-/** It does not wait, so that neither a CAN nor an online check passes to the next card. Events bring the outcome. */
-async function read({ client }: Session, { id }: Reader, wishes: ReadRequest = {}): Promise<void> {
+/** Long enough for a practice system to finish its own read of the card. */
+const BUSY_SECONDS = 20;
+
+/** Events bring the outcome. A problem that they do not bring, such as a failed online check, is kept for the page. */
+async function ask(session: Session, reader: Reader, request: () => Promise<unknown>): Promise<void> {
+  session.refusals.delete(reader.id);
   try {
-    await client.read({ readerId: id, waitSeconds: 0, ...wishes });
+    await request();
   } catch (error) {
-    // A problem of the card takes the card's place on the page.
-    if (!(error instanceof GatewayError && error.problem?.cardId)) throw error;
+    if (!(error instanceof GatewayError && error.problem?.readerId)) throw error;
+    session.refusals.set(reader.id, { problem: error.problem, presentSince: reader.presentSince });
+  } finally {
+    session.changed();
   }
 }
 
-export const onlineCheckButton = (session: Session, reader: Reader, text: string): HTMLElement =>
-  button(text, () => read(session, reader, { onlineCheck: true }), { about: reader.name });
+/** With a CAN or an online check it does not wait, so that neither can pass to the next card. */
+function read(session: Session, reader: Reader, attempt?: ReadRequest): Promise<void> {
+  const request = { readerId: reader.id, waitSeconds: attempt ? 0 : BUSY_SECONDS, ...attempt };
+  return ask(session, reader, () => session.client.read(request));
+}
+
+/** The problem of this page's last request, while its card is in and the reader shows no problem of its own. */
+export function refusalNotice({ refusals }: Session, reader: Reader): Part | false {
+  const { problem, presentSince } = refusals.get(reader.id) ?? {};
+  if (!problem || reader.problem || presentSince !== reader.presentSince) return false;
+  return problem.reason !== 'card-removed' && part(['refusal', problem], () => problemNotice(problem));
+}
+
+export function onlineCheckButton(session: Session, reader: Reader, text: string): HTMLElement {
+  const { cardId } = reader;
+  const check = (): Promise<void> =>
+    cardId
+      ? ask(session, reader, () => session.client.checkOnline(cardId, { waitSeconds: BUSY_SECONDS }))
+      : read(session, reader, { onlineCheck: true });
+  return button(text, check, { about: reader.name });
+}
 
 export const onlineCheckHint = (): HTMLElement =>
   hint(

@@ -1,5 +1,5 @@
 import type { Problem, Reader } from '../../../clients/typescript/index.js';
-import { canPanel, onlineCheckButton, onlineCheckHint, waitingPanel } from '../card/asking.js';
+import { canPanel, onlineCheckButton, onlineCheckHint, refusalNotice, waitingPanel } from '../card/asking.js';
 import { cardDetails } from '../card/details.js';
 import { forgottenCard } from '../card/forgotten.js';
 import { cardOutputs } from '../card/formats.js';
@@ -33,7 +33,7 @@ function insertion(session: Session, reader: Reader): Part {
       const footer =
         onRequest &&
         card.type === 'egk' &&
-        !card.onlineCheck &&
+        ![1, 2].includes(card.onlineCheck?.result ?? 0) &&
         h(
           'footer',
           {},
@@ -97,7 +97,7 @@ function cards(session: Session): Parts {
     patients.length > 1 && part('several', () => notice('warn', h('p', {}, several))),
     fault && part(['konnektor', fault], () => problemNotice(fault)),
     ...readers.map((reader) => forgottenCard(session, reader)),
-    ...shown.map((reader) => insertion(session, reader)),
+    ...shown.flatMap((reader) => [refusalNotice(session, reader), insertion(session, reader)]),
     shown.length === 0 && withoutCard(session, readers),
   ];
 }

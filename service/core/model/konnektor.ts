@@ -26,4 +26,7 @@ export interface KonnektorSettings extends Partial<KonnektorContext> {
   practiceCard?: string;
   allowPlainHttp?: boolean;
   readOnInsertion?: boolean;
+  readTimeoutSeconds?: number;
+  /** For how long a newly listed card is left to the practice system. */
+  yieldSeconds?: number;
 }

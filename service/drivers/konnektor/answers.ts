@@ -29,6 +29,7 @@ export interface ListedCard {
   handle: string;
   type: string;
   terminalId: string;
+  slot: number;
   insertTime?: string;
   iccsn?: string;
   /** The last day of its certificate. */
@@ -171,13 +172,14 @@ export function parseCards(reply: Reply): ListedCard[] {
       handle: identifier(entry, 'CardHandle'),
       type: identifier(entry, 'CardType'),
       terminalId: identifier(entry, 'CtId'),
+      slot: Number(textAt(entry, 'SlotId')) || 0,
       insertTime: textAt(entry, 'InsertTime'),
       iccsn: /^(?!0+$)\d{20}$/.exec(textAt(entry, 'Iccsn') ?? '')?.[0],
     };
     // The date may end in a time zone. It is no part of the key, since a Konnektor may learn it after listing the card.
     const expiry = textAt(entry, 'CertificateExpirationDate') ?? '';
     const expiresOn = fullDate(expiry.slice(0, 10).replaceAll('-', ''));
-    return { ...card, expiresOn, key: JSON.stringify([card, textAt(entry, 'SlotId')]) };
+    return { ...card, expiresOn, key: JSON.stringify(card) };
   });
 }
 

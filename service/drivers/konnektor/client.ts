@@ -12,13 +12,23 @@ import type { Endpoint, Reply, Wire, WireRequest } from './wire.js';
 export interface Deadlines {
   /** It includes the handshake, which a Konnektor's security module makes slow. */
   directoryMs: number;
-  /** For lists and the state of a PIN. */
+  /** For the state of a PIN. */
   askMs: number;
+  /** For the lists of cards and terminals. They may have to wait behind anybody's online check of 30 s. */
+  listMs: number;
   readMs: number;
 }
 
-/** A read may include an online check, and has to end before the reader layer's own 30 s do. */
-export const USUAL_DEADLINES: Deadlines = { directoryMs: 10_000, askMs: 5000, readMs: 28_000 };
+/** A Konnektor gives an online check 30 s by default, and a client has to wait at least twice as long (gemILF_PS 6.2). */
+export const USUAL_DEADLINES: Deadlines = {
+  directoryMs: 10_000,
+  askMs: 5000,
+  listMs: 40_000,
+  readMs: 90_000,
+};
+
+/** Only its deadline ends a call that is sent with this. */
+const { signal: NEVER_ABORTED } = new AbortController();
 
 /** Gives `work` a signal that aborts with `outer`, or when the Konnektor has taken too long. */
 export async function inTime<T>(
@@ -61,17 +71,17 @@ export class KonnektorClient {
   /** Those that stand at this workplace. A patient's card in any other is at another desk. */
   async terminals(signal: AbortSignal): Promise<answers.Terminal[]> {
     const context = this.#context();
-    const terminals = answers.parseTerminals(await this.#ask(requests.getCardTerminals(context), signal));
+    const terminals = answers.parseTerminals(await this.#list(requests.getCardTerminals(context), signal));
     return terminals.filter(({ workplaces }) => workplaces.includes(context.workplaceId));
   }
 
   async cards(signal: AbortSignal): Promise<answers.ListedCard[]> {
-    return answers.parseCards(await this.#ask(requests.getCards(this.#context()), signal));
+    return answers.parseCards(await this.#list(requests.getCards(this.#context()), signal));
   }
 
   async pinStatus(smcb: string, signal: AbortSignal): Promise<string | undefined> {
     const call = requests.getPinStatus(this.#context(), smcb);
-    return answers.parsePinStatus(await this.#ask(call, signal, false));
+    return answers.parsePinStatus(await this.#call(call, false, this.deadlines.askMs, signal));
   }
 
   /** Resolves if ReadVSD gets through to the Konnektor. It names no card, so none is read or reserved. */
@@ -86,7 +96,13 @@ export class KonnektorClient {
     const route = this.#route(call.service);
     const endpoint = route.isSettled ? route.endpoint : await this.#probeVsd(signal);
     const request = { call: { ...call, endpoint }, watching: false, repeatable: false };
-    return answers.parseImage(call.operation, await this.#send(request, this.deadlines.readMs, signal), true);
+    signal.throwIfAborted();
+    // Once sent, it must not be broken off, even if nobody waits for it any more (gemILF_PS 6.2).
+    return answers.parseImage(
+      call.operation,
+      await this.#send(request, this.deadlines.readMs, NEVER_ABORTED),
+      true,
+    );
   }
 
   readKvk(kvk: string, signal: AbortSignal): Promise<CardImage> {
@@ -103,8 +119,8 @@ export class KonnektorClient {
     return this.settings as KonnektorContext;
   }
 
-  #ask(call: requests.SoapCall, signal: AbortSignal, watching = true): Promise<Reply> {
-    return this.#call(call, watching, this.deadlines.askMs, signal);
+  #list(call: requests.SoapCall, signal: AbortSignal): Promise<Reply> {
+    return this.#call(call, true, this.deadlines.listMs, signal);
   }
 
   /** Gives the endpoint at which the Konnektor answered. */

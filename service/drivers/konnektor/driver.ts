@@ -12,12 +12,12 @@ import { type Deadlines, KonnektorClient, USUAL_DEADLINES } from './client.js';
 import { NO_TERMINAL } from './faults.js';
 import { HttpWire } from './http-wire.js';
 import { PracticeCardWatch } from './practice-card.js';
-import { type SlotHost, TerminalSlot } from './slot.js';
+import { type SlotHost, type SlotTiming, TerminalSlot } from './slot.js';
 import { type Look, type Patience, TerminalWatch } from './terminal-watch.js';
 import { VsdWatch } from './vsd-watch.js';
 import type { Wire } from './wire.js';
 
-export interface Timing extends Deadlines, Patience {
+export interface Timing extends Deadlines, Patience, SlotTiming {
   /** Between looks, and before the first new attempt after a failure. */
   lookMs: number;
   longestRetryMs: number;
@@ -32,6 +32,9 @@ const USUAL_TIMING: Timing = {
   reviewMs: 30_000,
   settleMs: 15_000,
   bootMs: 300_000,
+  // The practice system hears of an insertion at once, and has begun its own read by then.
+  yieldMs: 2000,
+  confirmRetryMs: 1000,
 };
 
 export interface KonnektorOptions {
@@ -47,7 +50,6 @@ type Contact =
   | {
       is: 'watching';
       look: Look;
-      date: number;
       terminals: readonly Terminal[];
       listedAt: number;
       breaks: number;
@@ -74,13 +76,20 @@ export class KonnektorDriver implements Driver, SlotHost {
   /** By the Konnektor's id of the terminal. */
   readonly #attached = new Map<string, Attached>();
   #contact: Contact = { is: 'starting' };
+  #hasSlept = false;
   #host?: DriverHost;
 
   constructor(settings: KonnektorSettings, { wire, simulated = false, timing }: KonnektorOptions = {}) {
     this.id = simulated ? readerId('simulator', 'konnektor') : 'konnektor';
     this.#simulated = simulated;
     this.onDemand = !settings.readOnInsertion;
-    this.#timing = { ...USUAL_TIMING, ...timing };
+    const { readTimeoutSeconds, yieldSeconds } = settings;
+    this.#timing = {
+      ...USUAL_TIMING,
+      ...(readTimeoutSeconds !== undefined && { readMs: 1000 * readTimeoutSeconds }),
+      ...(yieldSeconds !== undefined && { yieldMs: 1000 * yieldSeconds }),
+      ...timing,
+    };
     this.#wire = wire ?? new HttpWire({ url: '', ...settings });
     this.#client = new KonnektorClient(this.#wire, settings, this.#timing);
     const changed = (): void => this.#tellState();
@@ -91,6 +100,10 @@ export class KonnektorDriver implements Driver, SlotHost {
   start(host: DriverHost): void {
     this.#host = host;
     void this.#watch();
+  }
+
+  wake(): void {
+    this.#hasSlept = true;
   }
 
   async stop(): Promise<void> {
@@ -129,7 +142,7 @@ export class KonnektorDriver implements Driver, SlotHost {
 
   async #lookNow(): Promise<readonly ListedCard[]> {
     const { signal } = this.#stopped;
-    const { askMs, lookMs, reviewMs } = this.#timing;
+    const { reviewMs } = this.#timing;
     const last = this.#contact.is === 'watching' ? this.#contact : undefined;
     const anew = !last || last.look.afterBreak || this.#vsd.isDue;
     if (anew) await this.#client.loadDirectory(signal);
@@ -144,16 +157,13 @@ export class KonnektorDriver implements Driver, SlotHost {
     const terminals = unchanged ? last.terminals : await this.#client.terminals(signal);
     signal.throwIfAborted();
 
-    const [ms, date, breaks] = [performance.now(), Date.now(), this.#wire.breaks];
-    // Only the date shows that the computer has slept.
-    const afterBreak = last
-      ? breaks !== last.breaks || date - last.date > lookMs + askMs
-      : this.#contact.is === 'lost';
+    const [ms, breaks] = [performance.now(), this.#wire.breaks];
+    const afterBreak = last ? breaks !== last.breaks || this.#hasSlept : this.#contact.is === 'lost';
+    this.#hasSlept = false;
     const look = { ms, cards, afterBreak };
     this.#contact = {
       is: 'watching',
       look,
-      date,
       breaks,
       terminals,
       listedAt: unchanged ? last.listedAt : ms,
@@ -186,7 +196,13 @@ export class KonnektorDriver implements Driver, SlotHost {
       this.#simulated ? readerId('simulator', 'konnektor', ...parts) : readerId('konnektor', ...parts);
     const ambiguous = terminals.some((other) => other.id !== id && idOf(other.id) === idOf(id));
     const ownId = ambiguous ? idOf(id, hash('sha256', id).slice(0, 6)) : idOf(id);
-    const slot = new TerminalSlot(ownId, name, new TerminalWatch(id, this.#timing, joinedAt), this);
+    const slot = new TerminalSlot(
+      ownId,
+      name,
+      new TerminalWatch(id, this.#timing, joinedAt),
+      this,
+      this.#timing,
+    );
     if (this.#host) this.#attached.set(id, { slot, link: this.#host.attach(slot), listedAt: 0 });
   }
 
@@ -195,7 +211,7 @@ export class KonnektorDriver implements Driver, SlotHost {
     const fault = faultOf(error);
     this.#contact = { is: 'lost', fault };
     for (const { link } of this.#attached.values()) link.report({ state: 'offline', fault });
-    this.#wire.close();
+    this.#wire.reset();
     this.#tellState();
   }
 

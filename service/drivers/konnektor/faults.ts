@@ -292,6 +292,18 @@ export const SMCB_BLOCKED = fault(
   ],
 );
 
+export const NOT_RECOGNISED = fault(
+  'card-mute',
+  [
+    'Der Konnektor erkennt die Karte nicht. Sie steckt falsch herum, ist zu alt oder ist keine Versichertenkarte.',
+    'The Konnektor does not recognise the card. It is upside down, too old, or no health insurance card.',
+  ],
+  [
+    'Die Karte ziehen und richtig herum stecken. Hilft das nicht, nach einer neueren Karte fragen.',
+    'Pull the card and insert it the right way round. If that does not help, ask for a newer card.',
+  ],
+);
+
 export const TWO_CARDS = fault(
   'several-cards',
   ['Im Terminal stecken mehrere Versichertenkarten.', 'The terminal holds several health insurance cards.'],

@@ -77,11 +77,16 @@ export class HttpWire implements Wire {
     }
   }
 
-  close(): void {
+  reset(): void {
     this.#watch.destroy();
-    this.#work.destroy();
+    for (const socket of Object.values(this.#work.freeSockets).flat()) socket?.destroy();
     this.#credentials = undefined;
     this.#kept.clear();
+  }
+
+  close(): void {
+    this.reset();
+    this.#work.destroy();
   }
 
   async #open(port: number, credentials: Credentials, signal: AbortSignal): Promise<Socket> {

@@ -4,6 +4,7 @@
  */
 import type { Observation } from '../../readers/driver.js';
 import { keysOf, type ListedCard } from './answers.js';
+import { DeskCards } from './desk-cards.js';
 import { NOT_CONNECTED, SETTLING } from './faults.js';
 import { smcbsAmong } from './practice-card.js';
 
@@ -51,14 +52,18 @@ function fixturesOf(terminalId: string, cards: readonly ListedCard[]): Fixtures 
   };
 }
 
-const isAnother = (one: ListedCard, other: ListedCard): boolean =>
-  one.type !== other.type || (!!one.iccsn && !!other.iccsn && one.iccsn !== other.iccsn);
+/** A card that the Konnektor has not recognised may be any card. */
+function isAnother(one: ListedCard, other: ListedCard): boolean {
+  if (one.type === 'UNKNOWN' || other.type === 'UNKNOWN') return false;
+  return one.type !== other.type || (!!one.iccsn && !!other.iccsn && one.iccsn !== other.iccsn);
+}
 
 export class TerminalWatch {
   /** The patients' cards that were last believed to be in the terminal. */
   #held: readonly ListedCard[] = [];
   /** The last card that was alone in the terminal, also after it has left. */
   #last?: ListedCard;
+  readonly #deskCards = new DeskCards();
   #fixtures?: Fixtures;
   #usualRank = 1;
   /** The last disturbance, until the list can be believed again. */
@@ -86,11 +91,10 @@ export class TerminalWatch {
     if (!connected || moved || (look.afterBreak && !sameHandles)) this.#disturbedAt = look.ms;
     if (!connected) return [{ state: 'offline', fault: NOT_CONNECTED }];
 
-    const patients = look.cards.filter(
-      ({ terminalId, type }) => terminalId === this.terminalId && (type === 'EGK' || type === 'KVK'),
-    );
     const wait = fixtures.rank < this.#usualRank ? this.patience.bootMs : this.patience.settleMs;
     const disturbed = look.ms - (this.#disturbedAt ?? -Infinity) < wait;
+    const inTerminal = look.cards.filter(({ terminalId }) => terminalId === this.terminalId);
+    const patients = this.#deskCards.among(inTerminal, disturbed || !before);
     if (disturbed && patients.length === 0) return [{ state: 'undetermined', fault: SETTLING }];
 
     const observations = this.#compare(patients, {
@@ -117,7 +121,8 @@ export class TerminalWatch {
     if (!held) return disturbed ? [GAP, card] : [card];
     if (card !== PRESENT) return watched ? [card] : [GAP, card];
     // A KVK has no serial number. It is a new insertion only if the terminal's other cards have kept their handles.
-    const swapped = watched && sameHandles && !now.iccsn && !held.iccsn && now.insertTime !== held.insertTime;
+    const swapped =
+      watched && sameHandles && !(now.iccsn && held.iccsn) && now.insertTime !== held.insertTime;
     return swapped ? [{ state: 'swapped' }] : [GAP, PRESENT];
   }
 }

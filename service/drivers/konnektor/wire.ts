@@ -26,6 +26,8 @@ export interface Wire {
   readonly breaks: number;
   /** Rejects with a ProblemError, or with the reason of the signal. */
   send(request: WireRequest, signal: AbortSignal): Promise<Reply>;
-  /** Drops connections and secrets. The next request begins afresh. */
+  /** Drops secrets and all connections but those of running reads. The next request begins afresh. */
+  reset(): void;
+  /** Also breaks off running reads. */
   close(): void;
 }

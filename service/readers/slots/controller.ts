@@ -125,7 +125,7 @@ export class ReaderController {
     this.#endPresence('fault' in observation ? observation.fault : REMOVED, hasLeft);
     this.#startOver(change === 'arrival');
     const { onDemand, yieldMs } = this.slot;
-    if (change === 'arrival' && onDemand && yieldMs) this.#reads.holdOffFor(yieldMs);
+    if (this.#watch.device.is === 'present' && onDemand && yieldMs) this.#reads.holdOffFor(yieldMs);
   }
 
   /** The device cannot show whether the card was swapped. It stays on offer while it is read and compared. */
