@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { manyClients, pollRate } from './http.js';
 import { startAndIdle } from './idle.js';
+import { konnektorRead } from './konnektor.js';
 import { eightReaders } from './pcsc.js';
 import { serialEgk, serialKvk } from './serial.js';
 import { againstOthers, awkwardReaders } from './usb.js';
@@ -11,6 +12,7 @@ const BENCHMARKS = {
   awkwardReaders,
   serialEgk,
   serialKvk,
+  konnektorRead,
   pollRate,
   eightReaders,
   manyClients,

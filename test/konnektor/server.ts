@@ -105,7 +105,7 @@ export async function startKonnektor({
   const settings = {
     url: `${plain ? 'http' : 'https'}://127.0.0.1:${port}`,
     ...SIMULATED_CONTEXT,
-    // Only the tests with a practice system wait for it.
+    // Only the tests with a practice system wait for it. A release, which EGK_TEST_MAIN may name, lacks the flag.
     yieldSeconds: 0,
     ...(plain ? { allowPlainHttp: true } : { fingerprint: identity.fingerprint }),
     ...(login && { user: USER, passwordFile }),
@@ -115,7 +115,7 @@ export async function startKonnektor({
     server,
     port,
     settings,
-    flags: flagsOf(settings),
+    flags: flagsOf({ ...settings, ...(process.env.EGK_TEST_MAIN && { yieldSeconds: undefined }) }),
     /** The calls so far, by operation. */
     counts: {},
     /** The port that the directory names. Behind a tunnel, it is not the one that is listening. */

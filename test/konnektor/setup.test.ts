@@ -114,7 +114,7 @@ describe('a directory that names another port', () => {
     expect((await service.read('Adler', { onlineCheck: true })).detail).toContain('502');
     expect([front.counts.ReadVSD, services.counts.ReadVSD]).toEqual([undefined, undefined]);
     services.before = undefined;
-    expect((await service.read('Brandt', { onlineCheck: true })).onlineCheck.result).toBe(2);
+    expect((await service.ask('POST', 'read', { onlineCheck: true })).onlineCheck.result).toBe(2);
     expect([front.counts.ReadVSD, services.counts.ReadVSD]).toEqual([undefined, 1]);
   });
 

@@ -1,4 +1,5 @@
 /** Plays one random history at the desk, and holds the reader layer to the receptionist's notes after every step. */
+import { seededChoices } from '../support/seeded.js';
 import { CANS, Desk, RETENTION_MS } from './desk.js';
 import { BLINK_MS, nextPatient } from './receptionist.js';
 
@@ -380,11 +381,7 @@ const STEPS = [...EVENTS, ...EVENTS, 'insert', 'insert', 'insert', 'swap', 'slee
 
 /** Throws where the reader layer and the model differ. Gives the steps. */
 export async function playHistory(seed, length) {
-  let state = Math.imul(seed + 1, 0x9e3779b1);
-  const pick = (choices) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return choices[Math.floor((state / 2 ** 32) * choices.length)];
-  };
+  const pick = seededChoices(seed);
   const history = new History(pick);
   const { desk } = history;
   const steps = [];

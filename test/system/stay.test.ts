@@ -3,35 +3,21 @@ import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { sampleCard } from '../support/cards.js';
-import { spawnGateway } from '../support/gateway.js';
 import { folderForTest } from '../support/scratch.js';
+import { serveSleeper } from '../support/sleep.js';
 import { startPcscd } from './pcscd.js';
 
 let pcscd;
 beforeAll(async () => (pcscd = await startPcscd()));
 afterAll(() => pcscd.stop());
 
-const SLEEPER = `let slept = 0; const { now } = Date; Date.now = () => now() + slept;
-  process.on('SIGUSR2', () => (slept += 3_600_000));`;
-
 async function serve(args = []) {
-  const gateway = await spawnGateway(args, {
-    nodeArgs: ['--import', `data:text/javascript,${encodeURIComponent(SLEEPER)}`],
-  });
-  onTestFinished(() => gateway.stop('SIGKILL'));
+  const gateway = await serveSleeper(args);
   const reader = async ({ readerId }) => (await gateway.call('GET', `/v1/readers/${readerId}`)).body;
   return {
     ...gateway,
     reader,
     shows: (slot, state) => expect.poll(async () => (await reader(slot)).state).toBe(state),
-    read: async (body) => (await gateway.call('POST', '/v1/read', { waitSeconds: 0, ...body })).body,
-    /** A laptop's sleep: the wall clock moves on, and the timers' clock does not. */
-    sleep: () => gateway.child.kill('SIGUSR2'),
-    async standStill() {
-      gateway.child.kill('SIGSTOP');
-      await setTimeout(5500);
-      gateway.child.kill('SIGCONT');
-    },
   };
 }
 
@@ -74,6 +60,9 @@ test('after each wake a card is not the next patient, not printed again, and sti
   expect((await gateway.read({ maxAgeSeconds: 15 })).reason).toBe('card-forgotten');
 
   await pull();
+  // So soon after a wake, only a slot that stays empty shows that the card has left.
+  await gateway.shows(first, 'empty');
+  await setTimeout(5100);
   await insert(gateway, first, 'egk');
   expect((await gateway.read({ after: card.id, maxAgeSeconds: 15 })).person.familyName).toBe('Hößler');
   await expect

@@ -4,6 +4,7 @@
  */
 import type { Fault } from '../../core/problems/fault.js';
 import type { ReadOptions } from '../driver.js';
+import type { Presence } from '../slots/attempt.js';
 import type { CardRead, Success } from '../slots/card-read.js';
 import type { PresentCard } from '../slots/controller.js';
 import { REMOVED } from '../slots/presenter.js';
@@ -18,9 +19,10 @@ export type Choice =
   | { action: 'read'; card: PresentCard; attempt?: ReadOptions }
   /**
    * If the request's time runs out, it ends with `problem`. Without a problem it waits for something that has a
-   * deadline of its own, however little time it has. With a `card`, it has taken that card up.
+   * deadline of its own, however little time it has. With a `card` it has taken that card up, and with a
+   * `presence` the card that it most likely means while a reader is still being looked at.
    */
-  | { action: 'wait'; problem?: Fault; card?: PresentCard }
+  | { action: 'wait'; problem?: Fault; card?: PresentCard; presence?: Presence }
   /** `about` has the cards whose problem this is. */
   | { action: 'refuse'; problem: Fault; about: readonly rules.Offer[] };
 
@@ -46,9 +48,10 @@ function tell(problem: Fault, about: readonly rules.Offer[], { recipient }: Card
 }
 
 export function choose(situation: Situation, request: CardRequest, progress: Progress): Choice {
-  const bringsAttempt = request.can !== undefined || request.onlineCheck;
-  if (request.cardId !== undefined || (bringsAttempt && progress.takenUp))
-    return followOneCard(situation, request, progress);
+  if (progress.attempt || request.cardId !== undefined) return followOneCard(situation, request, progress);
+  // A CAN or an online check is meant for the first card that its request has taken up, and never for a later one.
+  const ended = progress.takenUp?.presence.endedBy;
+  if (ended && (request.can !== undefined || request.onlineCheck)) return refuse(ended);
 
   const patients = situation.cards.filter((card) => !rules.isForeign(card) && !rules.isLikelySamSlot(card));
   const candidates = patients.filter((card) => !rules.hasHad(card, request));
@@ -66,7 +69,11 @@ export function choose(situation: Situation, request: CardRequest, progress: Pro
   const pulledEarly = failures.find((offer) => offer.read?.departure && isNews(offer, request));
   const problem = pulledEarly && rules.problemOf(pulledEarly);
   if (pulledEarly && problem) return tell(problem, [pulledEarly], request);
-  if (situation.looking) return { action: 'wait' };
+  if (situation.looking) {
+    const { unannounced, checkers } = situation;
+    const likely = unannounced.find(({ readerId }) => !request.onlineCheck || checkers.includes(readerId));
+    return { action: 'wait', presence: candidate?.presence ?? likely };
+  }
 
   // Of the cards that the recipient has had, the newest is the one that it is most likely asking about.
   const card = candidate ?? patients.toSorted((a, b) => (b.read?.serial ?? 0) - (a.read?.serial ?? 0))[0];
@@ -113,7 +120,7 @@ function amongSeveral(cards: readonly PresentCard[], request: CardRequest): Choi
   return tell({ reason: 'several-cards', detail }, cards, request);
 }
 
-/** A request with a CAN or an online check keeps to the first card that it takes up, and so does one that names a card. */
+/** For a request that has made its attempt, or that names a card. No other card concerns it. */
 function followOneCard(situation: Situation, request: CardRequest, progress: Progress): Choice {
   const { attempt, takenUp } = progress;
   if (attempt?.result?.state === 'failed') return refuse(attempt.result.fault);

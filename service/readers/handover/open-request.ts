@@ -56,11 +56,7 @@ export class OpenRequest {
     if (this.#attempt?.attempt.result?.state === 'failed' && this.#attempt.attempt.result.reserved)
       this.#attempt = undefined;
 
-    const card = choice.action === 'read' || choice.action === 'wait' ? choice.card : undefined;
-    const isBetweenReads = wanted.action === 'wait' && !wanted.problem && !wanted.card;
-    if (card && !this.#attempt && card.presence !== this.#takenUp?.presence)
-      this.#takenUp = { presence: card.presence, atMs: situation.nowMs };
-    else if (!card && !this.#attempt && !isBetweenReads) this.#takenUp = undefined;
+    if (!this.#attempt) this.#takeUp(choice, situation.nowMs);
 
     if (choice.action !== 'read') return choice;
     const reader = this.hub.reader(choice.card.reader.id);
@@ -115,6 +111,14 @@ export class OpenRequest {
       takenUp: this.#takenUp,
       attempt: counts ? { result } : undefined,
     });
+  }
+
+  #takeUp(choice: Choice, atMs: number): void {
+    if (choice.action === 'refuse') return;
+    const presence = choice.card?.presence ?? (choice.action === 'wait' ? choice.presence : undefined);
+    const isPassingOver = choice.action === 'wait' && choice.problem && !presence;
+    if (isPassingOver) this.#takenUp = undefined;
+    else if (presence && presence !== this.#takenUp?.presence) this.#takenUp = { presence, atMs };
   }
 
   #rivals(): OpenRequest[] {

@@ -1,6 +1,7 @@
 /** What is in the readers that a request means, at one moment. */
 import type { Fault } from '../../core/problems/fault.js';
 import type { Hub } from '../hub.js';
+import type { Presence } from '../slots/attempt.js';
 import type { ReaderView } from '../slots/card-read.js';
 import type { PresentCard } from '../slots/controller.js';
 
@@ -12,6 +13,8 @@ export interface Situation {
   cards: PresentCard[];
   /** A reader is being looked at, and may hold a card that is not announced yet. */
   looking: boolean;
+  /** The cards that are known to be in such readers. */
+  unannounced: Presence[];
   /** Why no card can come at present. */
   obstacle?: Fault;
   /** The obstacle may pass by itself, since a driver is still starting. */
@@ -50,6 +53,7 @@ export function situationOf(hub: Hub, readerId: string | undefined): Situation {
   const readers = all.filter(({ view }) => isAsked(view, readerId));
   const views = readers.map(({ view }) => view);
   const cards = readers.map((reader) => reader.presentCard(nowMs));
+  const looking = readers.filter(({ view }, index) => view.state === 'reading' && !cards[index]);
   const checkers = readers.filter(({ checksOnline }) => checksOnline).map(({ view }) => view.id);
   const isNamed = readerId !== undefined && readers.length > 0;
   return {
@@ -57,7 +61,8 @@ export function situationOf(hub: Hub, readerId: string | undefined): Situation {
     run: hub.stays.run,
     readerCount: readers.length,
     cards: cards.filter((card) => card !== undefined),
-    looking: views.some(({ state }, index) => state === 'reading' && !cards[index]),
+    looking: looking.length > 0,
+    unannounced: looking.flatMap(({ presence }) => presence ?? []),
     obstacle: obstacleOf(hub, views, readerId),
     starting:
       drivers.some(({ state }) => state === 'starting') &&

@@ -91,6 +91,11 @@ export class ReaderController {
     return this.slot.checksOnline ?? false;
   }
 
+  /** Of the card that the device shows, also while that is still being identified. */
+  get presence(): Presence | undefined {
+    return this.#watch.device.is === 'present' ? this.#presence : undefined;
+  }
+
   /** Undefined where the reader offers nothing, or is still finding out what it holds. */
   presentCard(nowMs: number): PresentCard | undefined {
     const { read, shown, view } = this.#presenter;
