@@ -171,10 +171,25 @@ test('the eject of an unread card does not hide another that came during an outa
   expect(nameOf(await read())).toBe('Brandt');
 });
 
+test('a card that was ejected unread is not checked online after an outage', async () => {
+  const { konnektor, simulator, insert, look, read, ask } = await practice();
+  const checked = [];
+  simulator.onCheck = (card) => checked.push(card);
+  await insert('Adler');
+  await ask('POST', `readers/${READER}/eject`);
+  konnektor.before = () => ({ status: 503 });
+  await look();
+  konnektor.before = undefined;
+  await look();
+  expect([nameOf(await read({ onlineCheck: true })), checked]).toEqual(['no-card', []]);
+});
+
 test.each(['read', 'poll'])(
   'an ejected card does not count as a second one for a %s after an outage',
   async (way) => {
-    const { konnektor, simulator, insert, look, read, ask } = await practice();
+    const { konnektor, simulator, insert, look, read, ask } = await practice({
+      settings: { yieldSeconds: 0.2 },
+    });
     simulator.addTerminal('T2');
     await insert('Adler');
     await read();

@@ -113,8 +113,12 @@ function amongSeveral(cards: readonly PresentCard[], request: CardRequest): Choi
     ({ read, stay, arrivalIfAnother, owner }) =>
       !read && (stay?.ejected || (arrivalIfAnother && owner.deliveries.idHadBy(request.recipient))),
   );
-  if (unsure && !request.onlyLooks && !unsure.holdOff)
-    return unsure.pending || unsure.attempt ? { action: 'wait' } : { action: 'read', card: unsure };
+  if (unsure && !request.onlyLooks) {
+    const { pending, attempt, holdOff } = unsure;
+    return pending || attempt || holdOff
+      ? { action: 'wait', problem: holdOff?.fault }
+      : { action: 'read', card: unsure };
+  }
   const names = cards.map(({ reader }) => `${reader.name} (${reader.id})`).join(', ');
   const detail = { de: `Karten stecken in: ${names}.`, en: `There are cards in: ${names}.` };
   return tell({ reason: 'several-cards', detail }, cards, request);

@@ -86,8 +86,8 @@ export function attemptFor(
   if (can !== undefined && needsCan(offer)) return { can };
   const { stay, read, arrivalIfAnother } = offer;
   if (!onlineCheck || (stay?.onlineCheck?.state === 'receipt' && stay.onlineCheck.passed)) return undefined;
-  // A check writes, so a card that may be one that stayed in is read and compared first.
-  return (read ? isWorthChecking(read) : !arrivalIfAnother) ? { onlineCheck } : undefined;
+  // A check writes, so a card that may be one that stayed in, or was ejected, is read and compared first.
+  return (read ? isWorthChecking(read) : !arrivalIfAnother && !stay?.ejected) ? { onlineCheck } : undefined;
 }
 
 function isWorthChecking({ outcome }: CardRead): boolean {
