@@ -32,8 +32,8 @@ export async function copyFromRuntime(
   name: keyof typeof RUNTIMES,
   files: string[],
   folder: string,
+  { version, integrity }: { version: string; integrity: string } = RUNTIMES[name],
 ): Promise<void> {
-  const { version, integrity } = RUNTIMES[name];
   await mkdir(folder, { recursive: true });
   await inScratchFolder(async (scratch) => {
     await run('npm', ['pack', '--prefer-offline', '--loglevel=error', `${name}@${version}`], scratch);

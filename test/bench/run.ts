@@ -3,7 +3,7 @@ import { cpus } from 'node:os';
 import { manyClients, pollRate } from './http.js';
 import { startAndIdle } from './idle.js';
 import { eightReaders } from './pcsc.js';
-import { serialEgk, serialKvk } from './serial.js';
+import { mobileRecords, newestNode, serialEgk, serialKvk } from './serial.js';
 import { againstOthers, awkwardReaders } from './usb.js';
 
 const BENCHMARKS = {
@@ -11,6 +11,8 @@ const BENCHMARKS = {
   awkwardReaders,
   serialEgk,
   serialKvk,
+  newestNode,
+  mobileRecords,
   pollRate,
   eightReaders,
   manyClients,

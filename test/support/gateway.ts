@@ -101,7 +101,7 @@ export function cleanEnvironment(folder, env = {}) {
 }
 
 /** The built `egk-gateway serve`, on a free port unless `args` name one. `stop()` gives its exit code. */
-export async function spawnGateway(args = [], { env = {}, nodeArgs = [] } = {}) {
+export async function spawnGateway(args = [], { env = {}, node = process.execPath, nodeArgs = [] } = {}) {
   const folder = scratchFolder();
   const environment = cleanEnvironment(folder, {
     EGK_GATEWAY_PORT: '0',
@@ -109,7 +109,7 @@ export async function spawnGateway(args = [], { env = {}, nodeArgs = [] } = {}) 
     EGK_GATEWAY_TOKEN: 'token-of-the-tests',
     ...env,
   });
-  const child = spawn(process.execPath, [...nodeArgs, MAIN, 'serve', ...args], { env: environment });
+  const child = spawn(node, [...nodeArgs, MAIN, 'serve', ...args], { env: environment });
   const exited = once(child, 'close');
   let output = '';
   const url = await new Promise((resolve, reject) => {

@@ -6,6 +6,7 @@ import { existsSync } from 'node:fs';
 import { cp, mkdir, readdir, rm, symlink, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { inProject, inScratchFolder, run } from '../../deploy/packaging/workspace.js';
+import { fetchNewestNode } from '../terminals/newest-node.js';
 import { PREPARED, RELEASED, REPOSITORY, TARBALL, WINE32 } from './install-files.js';
 
 const RELEASE_COMMIT = '3e8e470';
@@ -95,7 +96,12 @@ await mkdir(PREPARED, { recursive: true });
 // First and alone: some versions of npm build dist/ anew for this, whatever --ignore-scripts says.
 await packTarball();
 // The cache is filled while no other npm uses it: two at once can drop each other's entries.
-await Promise.all([fillNpmCache(), commitWorkingTree(), buildRelease(), unpackWine32()]);
+await Promise.all([
+  fillNpmCache().then(fetchNewestNode),
+  commitWorkingTree(),
+  buildRelease(),
+  unpackWine32(),
+]);
 await Promise.all(
   ['debian', 'windows'].map((name) => run('npx', ['tsx', `deploy/${name}/build.ts`], inProject())),
 );

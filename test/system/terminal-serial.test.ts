@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, realpathSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
+import { parseBlock } from '../../service/drivers/serial/block.js';
 import { createSerialDriver } from '../../service/drivers/serial/driver.js';
 import { buildKvk } from '../../service/drivers/simulator/samples/build-kvk.js';
 import { asMobileRecord } from '../../service/drivers/simulator/samples/mobile-record.js';
@@ -11,12 +12,13 @@ import { spawnGateway } from '../support/gateway.js';
 import { contentOf, contentOfImage, inTerminal, sample } from '../terminals/cards.js';
 import { read, tapped, terminalWith, until, watch } from '../terminals/harness.js';
 import { isolatedPty } from '../terminals/isolated-pty.js';
+import { NEWEST_NODE } from '../terminals/newest-node.js';
 
 const PORT = '/dev/ttyUSB0';
 const READER = 'serial-ttyusb0';
 
-async function spawnOnPort(setting = PORT) {
-  const gateway = await spawnGateway(['--no-pcsc', '--serial', setting]);
+async function spawnOnPort(setting = PORT, options = {}) {
+  const gateway = await spawnGateway(['--no-pcsc', '--serial', setting], options);
   onTestFinished(() => gateway.stop());
   return gateway;
 }
@@ -46,6 +48,25 @@ test('an eGK and a KVK are read from a terminal that behaves like an ORGA 930, a
     await events.next('card.removed');
   }
   expect(await gateway.stop()).toBe(0);
+});
+
+test('on the newest Node, an eGK is read at 9600 baud without a block being asked for again', async () => {
+  const terminal = new VirtualStationaryTerminal();
+  const { line } = await isolatedPty(terminal, PORT, { baud: 9600 });
+  const gateway = await spawnOnPort(PORT, { node: NEWEST_NODE.file });
+  const events = await gateway.events();
+  await expect
+    .poll(async () => (await gateway.call('GET', `/v1/readers/${READER}`)).body.state)
+    .toBe('empty');
+  const complaints = [];
+  line.onBlock = (_, bytes) => {
+    const { type, error } = parseBlock(bytes);
+    if (type === 'R' && error !== 'none') complaints.push(error);
+  };
+  terminal.insert(inTerminal(sample('egk')));
+  await until(() => events.all.some(({ card, problem }) => card ?? problem));
+  const { card, problem } = events.all.find(({ card, problem }) => card ?? problem);
+  expect([problem?.detail ?? contentOf(card), complaints]).toEqual([contentOfImage(sample('egk')), []]);
 });
 
 test('the port gets the configured speed, and its parity check is switched on', async () => {

@@ -1,4 +1,5 @@
 /** The one place that touches serialport. */
+import type { SerialPort } from 'serialport';
 import { pause } from '../../support/time.js';
 import { openingFault } from './faults.js';
 import type { OpenPort } from './link.js';
@@ -8,6 +9,9 @@ const INPCK = 0x10;
 const TCSANOW = 0;
 
 const LAST_WRITE_MS = 100;
+const WAKING_MS = 5;
+
+type SystemPort = Awaited<ReturnType<typeof SerialPort.binding.open>>;
 
 /**
  * serialport sends parity but leaves its check off, and two wrong bits in one column pass the XOR of both T=1 and a KVK.
@@ -22,6 +26,23 @@ async function checkParity(descriptor: number): Promise<void> {
   libc.func('int tcsetattr(int fd, int when, void *termios)')(descriptor, TCSANOW, termios);
 }
 
+/**
+ * serialport's native code calls back without MakeCallback. From Node 26.4 on, what awaits such a call runs only when
+ * something else wakes the event loop, so bytes would come late. Gives a function that stops the waking.
+ */
+function keepPromisesRunning(port: SystemPort): () => void {
+  const nothing = (): void => undefined;
+  if ('poller' in port) {
+    // Unlike `once`, `on` only listens, and starts no polling.
+    for (const event of ['readable', 'writable']) port.poller.on(event, () => setImmediate(nothing));
+    return nothing;
+  }
+  // Windows has no poller to listen to.
+  if (parseInt(process.versions.node) < 26) return nothing;
+  const timer = setInterval(nothing, WAKING_MS).unref();
+  return () => clearInterval(timer);
+}
+
 export const openSystemPort: OpenPort = async ({ path, baud, parity = 'even' }, listener) => {
   const port = await import('serialport')
     .then(async ({ SerialPort }) =>
@@ -33,6 +54,10 @@ export const openSystemPort: OpenPort = async ({ path, baud, parity = 'even' }, 
   // Where koffi has no binary, the port still works as it does in any other program on serialport.
   if (parity !== 'none' && process.platform !== 'win32' && port.fd !== null)
     await checkParity(port.fd).catch(() => undefined);
+  // serialport raises RTS everywhere but on Windows. With the bridged cable of KBV Merkblatt 2.1, a terminal may wait
+  // for it. A virtual port may have no such lines.
+  if (process.platform === 'win32') await port.set({ rts: true, dtr: true }).catch(() => undefined);
+  const stopWaking = keepPromisesRunning(port);
 
   const read = async (): Promise<never> => {
     const buffer = Buffer.alloc(1024);
@@ -53,6 +78,7 @@ export const openSystemPort: OpenPort = async ({ path, baud, parity = 'even' }, 
     async close() {
       await Promise.race([writing, pause(LAST_WRITE_MS)]);
       await port.close().catch(() => undefined);
+      stopWaking();
     },
   };
 };
