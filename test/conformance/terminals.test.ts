@@ -74,7 +74,8 @@ test.each([
   ['6401', 'reader-busy'],
   ['6941', 'reader-busy'],
 ])('REQUEST ICC answered with %s means %s', async (status, meaning) => {
-  const { access } = await connect(terminalWith(namedCard('Anna')), { [REQUEST_ICC]: status });
+  const terminal = meaning === 'no-card' ? mobileWith('kvk') : terminalWith(namedCard('Anna'));
+  const { access } = await connect(terminal, { [REQUEST_ICC]: status });
   expect(await access(async ({ activation }) => activation.technology)).toBe(meaning);
 });
 

@@ -46,8 +46,13 @@ describe.each([
       0x6d00,
       0x6f00,
       0x6400,
-    ])
-      expect((await take({ kvkWay, refusal })).card, refusal?.toString(16)).toEqual(right);
+    ]) {
+      // From a terminal, 6A82 is the VK module's verdict, which only the whole memory overrules.
+      const isVerdict = activation && refusal === 0x6a82 && kvkWay === 'template-without-select';
+      expect((await take({ kvkWay, refusal })).card, refusal?.toString(16)).toEqual(
+        isVerdict ? undefined : right,
+      );
+    }
   });
 
   test.each(KVK_WAYS)('a KVK is read by %s in pieces, with protection bytes after each', async (kvkWay) => {

@@ -315,7 +315,7 @@ describe.each(['Firefox', 'WebKit'])('in %s', (name) => {
     });
 
     test('leads a new installation to a card on a serial terminal, and saves the support zip', async () => {
-      const terminal = new VirtualStationaryTerminal();
+      const terminal = new VirtualStationaryTerminal({ pushesOut: false });
       await isolatedPty(terminal, `/dev/${ORGA.name}`);
       linkById(ORGA);
       onTestFinished(() => rmSync(`/dev/serial/by-id/${ORGA.link}`));

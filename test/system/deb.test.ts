@@ -226,7 +226,7 @@ describe('the Debian package, under systemd on a machine without Node', () => {
   });
 
   test('opens a serial port that only the group dialout may use', async () => {
-    const terminal = new VirtualStationaryTerminal();
+    const terminal = new VirtualStationaryTerminal({ pushesOut: false });
     terminal.insert(sampleCard('egk-private'));
     const pty = await terminalOnPty(terminal, '/dev/ttyUSB0');
     onTestFinished(() => pty.close());

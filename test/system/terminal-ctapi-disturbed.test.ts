@@ -4,7 +4,7 @@ import { createCtapiDrivers } from '../../service/drivers/ctapi/driver.js';
 import { VirtualMobileTerminal } from '../../service/drivers/simulator/terminal/mobile.js';
 import { VirtualStationaryTerminal } from '../../service/drivers/simulator/terminal/stationary.js';
 import { DISTURBANCES, disturbEveryCommand, SEQUENCES } from '../terminals/disturbances.js';
-import { QUICK, serve, tapped } from '../terminals/harness.js';
+import { QUICK, serve, tapped, until } from '../terminals/harness.js';
 import {
   disturbEveryMobileCommand,
   MOBILE_DISTURBANCES,
@@ -23,15 +23,17 @@ async function serveLibrary(terminal, pace = { driver: QUICK }) {
     pace: { ...pace.driver, cancelMs: 3000 },
   });
   const cable = { unplug: () => (vendor.result = ERR_TRANS), plug: () => (vendor.result = 0) };
-  return { gateway: await serve(drivers, { readerTiming: pace.reader }), tap, cable };
+  const gateway = await serve(drivers, { readerTiming: pace.reader });
+  await until(() => tap.commands.length > 0);
+  return { gateway, tap, cable };
 }
 
 describe.each([
   ['with GET STATUS', {}, true],
-  ['of the first generation', { status: 'none' }, false],
+  ['of the first generation', { status: 'none', pushesOut: false }, false],
 ])('on a terminal %s', (_, options, confirms) => {
   test.each(DISTURBANCES)(
-    'a %s before any command ends in the card that is in the slot, unaided',
+    'a %s before any command ends in the card that is in the slot, and never blames it',
     async (disturbance) => {
       const newRig = () => serveLibrary(new VirtualStationaryTerminal(options));
       for (const sequence of Object.keys(SEQUENCES))

@@ -9,7 +9,7 @@ import { fromHex, toHex } from '../../service/support/bytes.js';
 import { spawnGateway } from '../support/gateway.js';
 import { sharedCard, valuesNamedIn, withoutShared } from '../support/shared.js';
 import { contentOf, contentOfImage, inTerminal, sample } from '../terminals/cards.js';
-import { NEVER, read, terminalWith, until } from '../terminals/harness.js';
+import { NEVER, read, terminalWith, until, untilEmpty } from '../terminals/harness.js';
 import { isolatedPty } from '../terminals/isolated-pty.js';
 import { vendorLibrary } from '../terminals/vendor-library.js';
 
@@ -32,6 +32,7 @@ describe('through libctapimkt', () => {
     const terminal = new VirtualStationaryTerminal();
     const gateway = await connect(terminal);
     const events = await gateway.events();
+    await untilEmpty(gateway);
     for (const image of [sample('egk'), sample('kvk')]) {
       terminal.insert(inTerminal(image));
       await events.next('card.inserted');
@@ -88,7 +89,7 @@ describe('through libctapimkt', () => {
 });
 
 describe('with a library that misbehaves', () => {
-  async function library(terminal = terminalWith(inTerminal(sample('kvk')))) {
+  async function library(terminal = terminalWith(inTerminal(sample('kvk')), { pushesOut: false })) {
     const vendor = await vendorLibrary(terminal);
     onTestFinished(() => vendor.close());
     return vendor;

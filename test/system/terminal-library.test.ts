@@ -9,7 +9,7 @@ import { vendorLibrary } from '../terminals/vendor-library.js';
 
 const TIMES = { commandMs: 3000, pace: { ...QUICK, pollMs: 20, longestRetryMs: 200 } };
 
-async function library(terminal = terminalWith(namedCard('Anna')), flags = []) {
+async function library(terminal = terminalWith(namedCard('Anna'), { pushesOut: false }), flags = []) {
   const vendor = await vendorLibrary(terminal, flags);
   onTestFinished(() => vendor.close());
   return vendor;

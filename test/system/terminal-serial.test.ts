@@ -10,7 +10,7 @@ import { VirtualMobileTerminal } from '../../service/drivers/simulator/terminal/
 import { VirtualStationaryTerminal } from '../../service/drivers/simulator/terminal/stationary.js';
 import { spawnGateway } from '../support/gateway.js';
 import { contentOf, contentOfImage, inTerminal, sample } from '../terminals/cards.js';
-import { read, tapped, terminalWith, until, watch } from '../terminals/harness.js';
+import { read, tapped, terminalWith, until, untilEmpty, watch } from '../terminals/harness.js';
 import { isolatedPty } from '../terminals/isolated-pty.js';
 import { NEWEST_NODE } from '../terminals/newest-node.js';
 
@@ -38,6 +38,7 @@ test('an eGK and a KVK are read from a terminal that behaves like an ORGA 930, a
   });
   const gateway = await spawnOnPort();
   const events = await gateway.events();
+  await untilEmpty(gateway);
   for (const image of [sample('egk'), sample('kvk')]) {
     terminal.insert(inTerminal(image));
     const { card, reader } = await events.next('card.read');
@@ -55,9 +56,7 @@ test('on the newest Node, an eGK is read at 9600 baud without a block being aske
   const { line } = await isolatedPty(terminal, PORT, { baud: 9600 });
   const gateway = await spawnOnPort(PORT, { node: NEWEST_NODE.file });
   const events = await gateway.events();
-  await expect
-    .poll(async () => (await gateway.call('GET', `/v1/readers/${READER}`)).body.state)
-    .toBe('empty');
+  await untilEmpty(gateway);
   const complaints = [];
   line.onBlock = (_, bytes) => {
     const { type, error } = parseBlock(bytes);

@@ -48,7 +48,9 @@ test('the card of a terminal that asks for 30 s and dies is withdrawn while that
 });
 
 test('a card that stays in while the port vanishes and returns is not the next patient', async () => {
-  const terminals = [{}, { status: 'none' }].map((options) => new VirtualStationaryTerminal(options));
+  const terminals = [{}, { status: 'none' }].map(
+    (options) => new VirtualStationaryTerminal({ ...options, pushesOut: false }),
+  );
   const ptys = await Promise.all(terminals.map((terminal, number) => isolatedPty(terminal, port(number))));
   const gateway = await serve(terminals.length);
   const play = async (terminal, number) => {
@@ -136,7 +138,7 @@ test('a card that is pulled at any command of the comparing read leaves the wait
     answers.map((answer) => ({
       answer,
       names,
-      tap: tapped(new VirtualStationaryTerminal({ status: 'none' })),
+      tap: tapped(new VirtualStationaryTerminal({ status: 'none', pushesOut: false })),
     })),
   );
   await Promise.all(rigs.map(({ tap }, number) => isolatedPty(tap, port(number))));

@@ -25,6 +25,7 @@ import {
 } from './harness.js';
 
 const GET_STATUS = '1:2013008000';
+const RESET_ICC = '1:2011010000';
 const SELECT_KVK = '0:00a4040006d27600000101';
 const READ = '0:00b0000000';
 
@@ -184,8 +185,8 @@ describe('a terminal with GET STATUS', () => {
   test('keeps the insertion through eject and reset', async () => {
     const { tap, first, looks } = await drive(terminalWith(namedCard('Anna')));
     for (const [action, command] of [
+      ['reset', RESET_ICC],
       ['eject', EJECT_ICC],
-      ['reset', RESET_CT],
     ]) {
       await first.access(askName);
       await first.slot[action](NEVER);
@@ -240,14 +241,16 @@ describe('a terminal with several slots', () => {
 
 describe('a first-generation terminal', () => {
   test('finds a card by REQUEST ICC, reads it before any EJECT ICC, and sees it leave', async () => {
-    const terminal = new VirtualStationaryTerminal({ status: 'none' });
+    const terminal = new VirtualStationaryTerminal({ status: 'none', pushesOut: false });
     const { tap, first, looks } = await drive(terminal);
     terminal.insert(inTerminal(sample('kvk')));
     await until(() => first.now.state === 'present');
     expect((await first.read()).type).toBe('kvk');
     expect([tap.commands.includes(EJECT_ICC), tap.commands.at(-1)]).toEqual([false, RESET_CT]);
-    const from = tap.commands.length;
     await until(() => first.doubts > 0);
+    await first.read();
+    const from = tap.commands.length;
+    await until(() => first.doubts > 1);
     expect(tap.commands.slice(from, from + 3)).toEqual([EJECT_ICC, EJECT_ICC, REQUEST_ICC]);
     terminal.remove();
     await looks();
@@ -288,7 +291,7 @@ describe('a first-generation terminal', () => {
   });
 
   test('is assumed where GET STATUS fails time after time instead of being refused', async () => {
-    const { first } = await drive(terminalWith(namedCard('Anna')), (note) => {
+    const { first } = await drive(terminalWith(namedCard('Anna'), { pushesOut: false }), (note) => {
       if (note === GET_STATUS) throw new ProblemError('reader-fault');
     });
     await until(() => first.now.state === 'present');
@@ -330,7 +333,7 @@ describe.each([
   ['with GET STATUS', {}],
   ['of the first generation', { status: 'none' }],
 ])('a terminal %s', (_, options) => {
-  const withAnna = () => terminalWith(namedCard('Anna'), options);
+  const withAnna = (more) => terminalWith(namedCard('Anna'), { ...options, ...more });
 
   test('calls a card that does not answer to reset mute, once', async () => {
     const { first, looks } = await drive(terminalWith('mute', options));
@@ -340,7 +343,7 @@ describe.each([
   });
 
   test('sends nothing more on a channel whose link failed, and counts the card as new', async () => {
-    const { tap, first } = await drive(withAnna());
+    const { tap, first } = await drive(withAnna({ pushesOut: false }));
     failOnce(tap, READ, 'reader-timeout');
     const insisting = (card) => askName(card).catch(() => askName(card));
     expect(await first.access(insisting)).toBe('reader-timeout');
@@ -397,7 +400,7 @@ describe.each([
     for (const act of ['read', 'erase']) {
       const { tap, first } = await drive(new VirtualMobileTerminal([stored]));
       const image = await first.read();
-      tap.terminal = terminalWith(inTerminal(sample('kvk')), options);
+      tap.terminal = terminalWith(inTerminal(sample('kvk')), { ...options, pushesOut: false });
       const erase = () => first.slot.erase(image, () => true, ORDER).catch(({ fault }) => fault.reason);
       expect(await (act === 'read' ? first.read() : erase())).toBe('reader-unavailable');
       await expect.poll(() => [first.slot.kind, first.now.state]).toEqual(['stationary', 'present']);
@@ -409,7 +412,7 @@ describe.each([
   test('that takes the place of an empty mobile one is noticed though nobody reads', async () => {
     const { tap, first } = await drive(new VirtualMobileTerminal());
     expect(await first.read()).toBe('no-card');
-    tap.terminal = withAnna();
+    tap.terminal = withAnna({ pushesOut: false });
     await expect.poll(() => [first.slot.kind, first.now.state]).toEqual(['stationary', 'present']);
   });
 });

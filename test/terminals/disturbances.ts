@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { toHex } from '../../service/support/bytes.js';
 import { contentOf, contentOfImage, inTerminal, sample } from './cards.js';
-import { until } from './harness.js';
+import { EJECT_ICC, RESET_CT, until } from './harness.js';
 
 export const DISTURBANCES = ['pull', 'swap', 'power-down', 'card-reset', 'unplug'];
 
@@ -31,10 +31,12 @@ const LONG_READ = /^0:00b0(....(00....|[2-9a-f].)|910000)$/;
 /** A driver's first read has this one more command, by which it gets to know a terminal with GET STATUS. */
 const LEARNING_STEP = 3;
 
+const BLAMING = ['kvk-inconsistent', 'vsd-corrupt', 'egk-outdated'];
+
 /** Inserts the first card, disturbs it before the command of that number, and sees the reader recover. */
 async function disturbAt({ gateway, events, tap, cable }, step, sequence, disturbance) {
   const { terminal } = tap;
-  const { images, way, through = (card) => card } = sequence;
+  const { images, way, through = (card) => card, onlySensesMouth } = sequence;
   const cardOf = (image) => through(inTerminal(image, way));
   const reader = () => gateway.hub.readers[0];
   const offered = () => reader().insertion?.outcome?.card;
@@ -47,7 +49,12 @@ async function disturbAt({ gateway, events, tap, cable }, step, sequence, distur
       inSlot = undefined;
       terminal.remove();
     },
-    swap: () => terminal.insert(cardOf((inSlot = images[1]))),
+    swap(note) {
+      // No hand is so quick, and no host could tell which of the two cards the terminal has then pushed out.
+      if (onlySensesMouth && [RESET_CT, EJECT_ICC].includes(note)) terminal.remove();
+      else terminal.insert(cardOf(images[1]));
+      inSlot = images[1];
+    },
     'power-down': () => terminal.powerDown(),
     'card-reset': () => card.reset(),
     unplug() {
@@ -55,17 +62,25 @@ async function disturbAt({ gateway, events, tap, cable }, step, sequence, distur
       cable.unplug();
     },
   }[disturbance];
-  const served = [];
-  const unsubscribe = gateway.hub.subscribe(
-    ({ type, insertion }) => type === 'card.read' && served.push(contentOf(insertion.outcome.card)),
-  );
+  const [served, failures] = [[], []];
+  const unsubscribe = gateway.hub.subscribe(({ type, insertion }) => {
+    if (type === 'card.read') served.push(contentOf(insertion.outcome.card));
+    if (type === 'card.failed') failures.push(insertion.outcome.fault.reason);
+  });
+  /** Whoever is told that a card is missing, which the terminal has pushed out, inserts it again. */
+  const insertIfAsked = () => {
+    const { state } = reader().view;
+    const isAsked = (state === 'failed' && terminal.isPushedOut()) || (state === 'empty' && onlySensesMouth);
+    if (isAsked && !inserted++) terminal.insert(cardOf(inSlot));
+  };
+  let inserted = 0;
   tap.before = (note) => {
     // Only an idle driver sends the same command twice, so the count begins at the same point every time.
     if (sent === 0 && previous !== note) return void (previous = note);
     if (sent === 0) terminal.insert(card);
     if (sent++ === step) {
       strike = { note, answers, wasServed: served.length > 0 };
-      disturb();
+      disturb(note);
     }
     if (note.startsWith('0:')) answers++;
   };
@@ -78,7 +93,8 @@ async function disturbAt({ gateway, events, tap, cable }, step, sequence, distur
   // What is offered must still be so after the driver has gone on.
   await until(() => sent > step + 3);
   if (inSlot) {
-    await until(() => offered()?.person.insurantId === contentOfImage(inSlot).person.insurantId);
+    const { insurantId } = contentOfImage(inSlot).person;
+    await until(() => offered()?.person.insurantId === insurantId || insertIfAsked());
     const { id } = offered();
     const event = await events.next('card.read', ({ cardId }) => cardId === id);
     expect(contentOf(event.card)).toEqual(contentOfImage(inSlot));
@@ -86,6 +102,7 @@ async function disturbAt({ gateway, events, tap, cable }, step, sequence, distur
   tap.before = undefined;
   unsubscribe();
   terminal.remove();
+  expect(failures.filter((reason) => BLAMING.includes(reason))).toEqual([]);
   return { ...strike, served, inSlot };
 }
 
@@ -98,9 +115,13 @@ export async function disturbEveryCommand(
   newRig,
   name,
   disturbance,
-  { confirms, hasStatus, afterwards = 0 },
+  { confirms, hasStatus, pushesOut, afterwards = 0 },
 ) {
-  const sequence = { ...SEQUENCES[name], images: SEQUENCES[name].names.map(sample) };
+  const sequence = {
+    ...SEQUENCES[name],
+    images: SEQUENCES[name].names.map(sample),
+    onlySensesMouth: pushesOut && !hasStatus,
+  };
   const struckAfter = new Set();
   const check = async (rig, step, how) => {
     const strike = await disturbAt(rig, step, sequence, how);

@@ -19,10 +19,11 @@ describe.each([
   ['that shows every card as inactive', { alwaysShows: 3 }, false],
   ['that shows every card as active', { alwaysShows: 5 }, false],
   ['of the first generation', { status: 'none' }, false],
-  ['that cannot sense a removal', { status: 'none', sensesRemoval: false }, false],
+  ['of the first generation that keeps its cards', { status: 'none', pushesOut: false }, false],
+  ['that cannot sense a removal', { status: 'none', sensesRemoval: false, pushesOut: false }, false],
 ])('on a terminal %s', (_, options, confirms) => {
   test.each(DISTURBANCES)(
-    'a %s before any command ends in the card that is in the slot, unaided',
+    'a %s before any command ends in the card that is in the slot, and never blames it',
     async (disturbance) => {
       const newRig = () => serveTerminal(new VirtualStationaryTerminal(options));
       for (const sequence of Object.keys(SEQUENCES)) {
@@ -30,6 +31,7 @@ describe.each([
         await disturbEveryCommand(newRig, sequence, disturbance, {
           confirms,
           hasStatus: options.status !== 'none',
+          pushesOut: options.pushesOut ?? true,
           afterwards,
         });
       }

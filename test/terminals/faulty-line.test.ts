@@ -33,7 +33,7 @@ const cleanReads = new Map();
 
 async function connect({ blockSize, wtx }, card) {
   const extensions = ([, ins]) => (wtx && ins === 0xa4 ? [2] : []);
-  const rig = serialOnSimulatedLine(terminalWith(card), { blockSize, extensions });
+  const rig = serialOnSimulatedLine(terminalWith(card, { pushesOut: false }), { blockSize, extensions });
   const seen = watch(rig.newDriver());
   await until(() => seen.up);
   return { ...rig, seen, read: () => seen.slots[0].access(readCard) };

@@ -76,8 +76,9 @@ describe('a mobile terminal that no client has named for a minute', () => {
   });
 });
 
-describe('a card that is forgotten in a first-generation terminal', () => {
-  const withKvk = (options) => terminalWith(inTerminal(sample('kvk')), { status: 'none', ...options });
+describe('a card that is forgotten in a first-generation terminal that does not push it out', () => {
+  const withKvk = (options) =>
+    terminalWith(inTerminal(sample('kvk')), { status: 'none', pushesOut: false, ...options });
   const familyName = (reader) => reader.insertion?.outcome?.card?.person.familyName;
 
   test('gets neither RESET CT nor EJECT ICC where REQUEST ICC tells that it is still active', async () => {

@@ -1,4 +1,4 @@
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { createSerialDriver } from '../../service/drivers/serial/driver.js';
 import { SimulatedLine } from '../../service/drivers/simulator/terminal/simulated-line.js';
 import { VirtualStationaryTerminal } from '../../service/drivers/simulator/terminal/stationary.js';
@@ -90,9 +90,14 @@ export async function askName(card) {
   return Buffer.from((await card.transmit(fromHex('00b0000000'))).subarray(0, -2)).toString();
 }
 
+/** A terminal whose cards go in just as the driver starts, so that its first RESET CT does not push them out. */
 export function terminalWith(card, options = {}) {
   const terminal = new VirtualStationaryTerminal(options);
   terminal.insert(card);
+  terminal.answer = (to, command) => {
+    delete terminal.answer;
+    return `${to}:${toHex(command)}` === RESET_CT ? fromHex('9000') : terminal.answer(to, command);
+  };
   return terminal;
 }
 
@@ -120,13 +125,23 @@ export async function serve(drivers, settings = {}) {
 }
 
 /** The service on the serial driver, with a simulated line to the terminal in place of the port. */
-export async function serveTerminal(terminal, options = {}, pace = {}) {
+export async function serveTerminal(terminal, options = {}, pace = {}, settings = {}) {
   const tap = tapped(terminal);
   const { line, newDriver } = serialOnSimulatedLine(tap, options);
-  return { gateway: await serve([newDriver(pace.driver)], { readerTiming: pace.reader }), tap, cable: line };
+  const gateway = await serve([newDriver(pace.driver)], { readerTiming: pace.reader, ...settings });
+  // The first RESET CT would push out a card that a test inserts before it.
+  await until(() => tap.commands.length > 0);
+  return { gateway, tap, cable: line };
 }
 
 /** The present card of a reader or the next one, or its problem. */
 export async function read(gateway, readerId) {
   return (await gateway.call('POST', '/v1/read', { readerId, waitSeconds: 25 })).body;
+}
+
+/** Until the first reader is empty. The RESET CT before that would push out a card. */
+export function untilEmpty(gateway) {
+  return expect
+    .poll(async () => (await gateway.call('GET', '/v1/readers')).body.readers[0].state)
+    .toBe('empty');
 }

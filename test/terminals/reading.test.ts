@@ -6,6 +6,7 @@ import { readCard } from '../sequences/read-card.js';
 import { contentOf, contentOfImage, inTerminal, sample } from './cards.js';
 
 import {
+  EJECT_ICC,
   read,
   REQUEST_ICC,
   serialOnSimulatedLine,
@@ -16,13 +17,15 @@ import {
 } from './harness.js';
 
 const FIRST_GENERATION = { status: 'none' };
+const UNSENSED = { ...FIRST_GENERATION, sensesRemoval: false, pushesOut: false };
 
 describe.each([
   ['with GET STATUS', {}],
   ['that shows every card as inactive', { alwaysShows: 3 }],
   ['that shows every card as active', { alwaysShows: 5 }],
   ['of the first generation', FIRST_GENERATION],
-  ['that cannot sense a removal', { ...FIRST_GENERATION, sensesRemoval: false }],
+  ['of the first generation that keeps its cards', { ...FIRST_GENERATION, pushesOut: false }],
+  ['that cannot sense a removal', UNSENSED],
 ])('a terminal %s', (_, options) => {
   test('gives each insertion of an eGK or KVK one card.inserted, card.read and card.removed', async () => {
     const terminal = new VirtualStationaryTerminal(options);
@@ -43,7 +46,11 @@ describe.each([
   });
 
   test('stays ejected until the card leaves, and reads anew after a reset', async () => {
-    const terminal = terminalWith(inTerminal(sample('kvk')), options);
+    // A first-generation terminal that pushes cards out has done so right after the read.
+    const terminal = terminalWith(inTerminal(sample('kvk')), {
+      ...options,
+      pushesOut: options.status !== 'none',
+    });
     const { gateway, tap } = await serveTerminal(terminal);
     const route = '/v1/readers/serial-ttyusb0';
     const before = await read(gateway);
@@ -64,7 +71,7 @@ describe.each([
 });
 
 test('a card pulled while it is read again, where removal cannot be sensed, leaves without a failure', async () => {
-  const terminal = terminalWith(inTerminal(sample('kvk')), { ...FIRST_GENERATION, sensesRemoval: false });
+  const terminal = terminalWith(inTerminal(sample('kvk')), UNSENSED);
   const { gateway, tap } = await serveTerminal(terminal);
   await read(gateway);
   const events = await gateway.events();
@@ -75,9 +82,10 @@ test('a card pulled while it is read again, where removal cannot be sensed, leav
 });
 
 test('an eject leaves alone the next card, which a comparison under way finds', async () => {
-  const terminal = terminalWith(inTerminal(sample('kvk')), { ...FIRST_GENERATION, sensesRemoval: false });
+  const terminal = terminalWith(inTerminal(sample('kvk')), UNSENSED);
   const { gateway, tap } = await serveTerminal(terminal);
   await read(gateway);
+  await until(() => tap.commands.filter((note) => note === EJECT_ICC).length > 1);
   const ejected = await new Promise((resolve) => {
     tap.before = (note) => {
       if (!note.startsWith('1:2012')) return;
@@ -174,8 +182,9 @@ describe.each([
     ],
   ])(
     'that answers a read of over 100 bytes with %s gives the card, and the next without a failure',
-    async (_, fail) => {
-      const terminal = new VirtualStationaryTerminal(options);
+    async (how, fail) => {
+      // RESET CT has to follow silence.
+      const terminal = new VirtualStationaryTerminal({ ...options, pushesOut: how !== 'silence' });
       const { gateway, tap, cable } = await serveTerminal(terminal);
       let failures = 0;
       tap.before = (note) => {

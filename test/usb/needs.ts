@@ -12,7 +12,7 @@ import { virtualClock } from '../terminals/virtual-clock.js';
 export const MODELLED_MS = 553;
 
 async function bytesOnLine(image, read) {
-  const [terminal, clock] = [new VirtualStationaryTerminal(), virtualClock()];
+  const [terminal, clock] = [new VirtualStationaryTerminal({ pushesOut: false }), virtualClock()];
   terminal.insert(virtualCard(image));
   const line = new SimulatedLine(terminal, { clock, baud: 9600 });
   const seams = { openPort: line.openPort, clock, pace: { pollMs: 600_000 } };

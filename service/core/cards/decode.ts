@@ -18,9 +18,9 @@ export function decodeCard(image: CardImage, { now, kvkRules }: DecodeOptions): 
 }
 
 /** For a driver that has to know what it has read. It hands the image on, whatever this gives. */
-export function peekAt(image: CardImage): { card?: Card; fault?: Fault } {
+export function peekAt(image: CardImage, kvkRules: KvkRules = 'gematik'): { card?: Card; fault?: Fault } {
   try {
-    return { card: decodeCard(image, { now: new Date(), kvkRules: 'gematik' }) };
+    return { card: decodeCard(image, { now: new Date(), kvkRules }) };
   } catch (error) {
     return { fault: faultOf(error) };
   }

@@ -10,6 +10,8 @@ export interface Finding {
   is: 'card' | 'record' | 'unclear';
   /** Equal for two reads that found the same. */
   digest: string;
+  /** Why the read brought no image. */
+  failure?: Reason;
 }
 
 const BLAMELESS: readonly Reason[] = [
@@ -24,7 +26,8 @@ const BLAMELESS: readonly Reason[] = [
 
 export function findingOf({ image }: ReadResult): Finding {
   const digest = shortHash(JSON.stringify(image));
-  const { card } = peekAt(image);
+  // Which rule set counts is not the driver's business.
+  const card = peekAt(image).card ?? (image.type === 'kvk' ? peekAt(image, 'mkt').card : undefined);
   if (!card) return { is: 'unclear', digest };
   return { is: card.mobile?.approvalNumber === undefined ? 'card' : 'record', digest };
 }
@@ -32,5 +35,5 @@ export function findingOf({ image }: ReadResult): Finding {
 /** Undefined for a failure that was not caused by what the slot holds. */
 export function findingOfFailure(error: unknown): Finding | undefined {
   const { reason } = faultOf(error);
-  return BLAMELESS.includes(reason) ? undefined : { is: 'unclear', digest: reason };
+  return BLAMELESS.includes(reason) ? undefined : { is: 'unclear', digest: reason, failure: reason };
 }

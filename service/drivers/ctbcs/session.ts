@@ -20,6 +20,8 @@ import { slotAddress, TERMINAL, type TerminalLink } from './link.js';
 
 export type Work<T> = (card: CardChannel) => Promise<T>;
 
+export type Probed = Activation | 'empty' | 'mute' | 'busy';
+
 const CARD_GONE: readonly number[] = [CT_SW.noCard, CT_SW.cardInactive, CT_SW.noContact];
 
 const CUT_BY_LIBRARY = {
@@ -49,6 +51,8 @@ export class Session {
   #kind: Reader['kind'] | undefined;
   #resetRefused = false;
   #hasTimer = true;
+  /** For each slot, the last activation that told the card's type. */
+  readonly #typed = new Map<number, Activation>();
 
   constructor(private readonly link: TerminalLink) {}
 
@@ -73,7 +77,7 @@ export class Session {
     return parseResponse(await this.#send(TERMINAL, command));
   }
 
-  /** RESET CT, whose answer tells the kind of terminal (eGK guide 3.1). */
+  /** RESET CT, whose answer tells the kind of terminal (eGK guide 3.1). It pushes every card out (KBV Merkblatt 3.1). */
   async reset(): Promise<Reader['kind']> {
     const { status } = await this.command(resetCt());
     const meaning = meaningOfReset(status);
@@ -92,7 +96,7 @@ export class Session {
     const status = await this.#request(slot);
     const meaning = meaningOfRequest(status);
     if (meaning === 'memory' || meaning === 'processor' || meaning === 'unknown')
-      return { by: 'terminal', technology: meaning, ...(this.link.cutsAnswers && { cutsAnswers: true }) };
+      return this.#activated(slot, meaning);
     if (meaning === 'empty') throw new ProblemError('no-card');
     if (this.#kind === 'mobile') {
       if (meaning === 'refused' || meaning === 'busy')
@@ -104,7 +108,7 @@ export class Session {
   }
 
   /** REQUEST ICC as a look at a stationary terminal. */
-  async probe(slot: number): Promise<Activation | 'empty' | 'mute' | 'busy'> {
+  async probe(slot: number): Promise<Probed> {
     try {
       return await this.activate(slot);
     } catch (error) {
@@ -113,6 +117,23 @@ export class Session {
       if (hasReason(error, 'reader-busy')) return 'busy';
       throw error;
     }
+  }
+
+  /** RESET CT for one slot, which leaves its card in the contacts. Undefined where the terminal lacks that command. */
+  async resetCard(slot: number): Promise<Probed | undefined> {
+    const meaning = meaningOfRequest((await this.command(resetCt(slot))).status);
+    if (meaning === undefined || meaning === 'refused') return undefined;
+    return meaning === 'empty' || meaning === 'mute' || meaning === 'busy'
+      ? meaning
+      : this.#activated(slot, meaning);
+  }
+
+  /** Starts a card afresh as far as the terminal can without pushing it out. */
+  async restart(slot: number): Promise<Probed> {
+    // A terminal that knows only the Merkblatt's commands resets the card at every REQUEST ICC.
+    const found = await this.probe(slot);
+    if (typeof found !== 'object' || isFresh(found)) return found;
+    return (await this.resetCard(slot)) ?? this.#typed.get(slot) ?? found;
   }
 
   async eject(slot: number): Promise<ReturnType<typeof meaningOfEject>> {
@@ -165,6 +186,16 @@ export class Session {
       // Work that was given up may have left a command on the line.
       await running;
     }
+  }
+
+  #activated(slot: number, technology: 'memory' | 'processor' | 'unknown'): Activation {
+    const activation: Activation = {
+      by: 'terminal',
+      technology,
+      ...(this.link.cutsAnswers && { cutsAnswers: true }),
+    };
+    if (isFresh(activation)) this.#typed.set(slot, activation);
+    return activation;
   }
 
   async #request(slot: number): Promise<number> {

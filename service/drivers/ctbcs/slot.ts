@@ -57,21 +57,29 @@ export class TerminalSlot extends ApduSlot {
   override read(context: ReadContext): Promise<ReadResult> {
     const vouch = (finding: Finding): Promise<void> =>
       this.owner.inTurn(context.signal, (terminal) => terminal.vouch(this.number, finding));
-    const readOnce = async (): Promise<ReadResult> => {
-      const taken = await super.read(context).catch(async (error: unknown) => {
-        const finding = findingOfFailure(error);
-        if (finding) await vouch(finding);
-        throw error;
-      });
+    // A VK module that has lost its selection in mid-read looks like a terminal without one, and that verdict is final.
+    const readAgain = async (error: unknown): Promise<ReadResult> => {
+      if (!hasReason(error, 'memory-card-unsupported')) throw error;
+      await this.restart(context.signal);
+      return super.read(context);
+    };
+    // Vouching may push the card out, so it comes after every look at the card.
+    return this.owner.undisturbed(async () => {
+      const taken = await super
+        .read(context)
+        .catch(readAgain)
+        .catch(async (error: unknown) => {
+          const finding = findingOfFailure(error);
+          if (finding) await vouch(finding);
+          throw error;
+        });
       await vouch(findingOf(taken));
       return taken;
-    };
-    // A VK module that has lost its selection in mid-read looks like a terminal without one, and that verdict is final.
-    return this.owner.undisturbed(() =>
-      readOnce().catch((error: unknown) =>
-        hasReason(error, 'memory-card-unsupported') ? readOnce() : Promise.reject(error),
-      ),
-    );
+    });
+  }
+
+  protected override restart(signal: AbortSignal): Promise<void> {
+    return this.owner.inTurn(signal, async (terminal) => terminal.restart?.(this.number));
   }
 
   override erase(image: CardImage, stillOffered: () => boolean, context: ReadContext): Promise<void> {

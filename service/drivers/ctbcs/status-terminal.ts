@@ -1,17 +1,11 @@
-import { hasReason, ProblemError } from '../../core/problems/fault.js';
+import type { Reason } from '../../core/problems/catalogue.js';
+import { type Fault, hasReason, ProblemError } from '../../core/problems/fault.js';
 import { refusal } from '../../core/problems/status-words.js';
 import { equalBytes } from '../../support/bytes.js';
 import type { Activation } from '../sequences/channel.js';
-import {
-  getStatus,
-  meaningOfRequest,
-  parseSlotStatus,
-  resetCt,
-  type SlotStatus,
-  STATUS_TAG,
-} from './commands.js';
+import { getStatus, meaningOfRequest, parseSlotStatus, type SlotStatus, STATUS_TAG } from './commands.js';
 import type { Finding } from './finding.js';
-import { isFresh, saysEmpty, type Session, type Work } from './session.js';
+import { isFresh, type Probed, saysEmpty, type Session, type Work } from './session.js';
 import type { Sensor, Terminal } from './terminal.js';
 
 /** Tag and length, then maker, type and version in five bytes each. What follows may vary. */
@@ -19,6 +13,21 @@ const MODEL_LENGTH = 17;
 
 /** Where GET STATUS cannot show a swap, REQUEST ICC is asked after so many looks. */
 const LOOKS_BEFORE_PROBING = 5;
+
+/** How the read of an inserted eGK ends on a stored record, which has no root application or version (eGK guide 5.1). */
+const LIKE_A_RECORD: readonly (Reason | undefined)[] = ['egk-outdated', 'egk-version-unsupported'];
+
+const PUSHED_OUT: Fault = {
+  reason: 'card-removed',
+  detail: {
+    de: 'Die Karte liegt im Terminal, steckt aber nicht in den Kontakten.',
+    en: 'The card lies in the terminal, but is not in its contacts.',
+  },
+  remedy: {
+    de: 'Die Karte ganz herausnehmen und neu stecken.',
+    en: 'Take the card out altogether, and insert it again.',
+  },
+};
 
 /** `unread` is an activation that waits for the next access. */
 type State =
@@ -83,8 +92,8 @@ export class StatusTerminal implements Terminal {
       // A card that has lost power in a long read is read anew from its start, so it need not be the same one.
       const now = this.#cards.get(slot);
       if (!now || (now !== card && !hasReason(error, 'card-mute'))) throw new ProblemError('card-removed');
-      if (hasReason(error, 'card-removed', 'card-mute')) this.#rest(slot);
-      throw error;
+      if (hasReason(error, 'card-removed', 'card-mute', 'no-card')) this.#rest(slot);
+      throw hasReason(error, 'no-card') ? ProblemError.from(PUSHED_OUT) : error;
     });
     await this.#requireSame(slot, card);
     return result;
@@ -93,6 +102,10 @@ export class StatusTerminal implements Terminal {
   /** A terminal with two modes may answer GET STATUS alike in both. It offers records in its first slot. */
   async vouch(slot: number, finding: Finding): Promise<void> {
     if (finding.is === 'card' || slot !== 1) return;
+    // RESET CT would push out this card, which may yet be read, and those of the other slots. A terminal that can reset
+    // the card by itself has one.
+    const isSuspect = finding.is === 'record' || LIKE_A_RECORD.includes(finding.failure);
+    if (!isSuspect && this.#restarted(slot, await this.session.resetCard(slot))) return;
     const powered = [...this.#cards].filter(([, { state }]) => state.is !== 'resting');
     for (const [, card] of powered) card.state = { is: 'resting' };
     await this.session.reset();
@@ -108,10 +121,20 @@ export class StatusTerminal implements Terminal {
     await this.session.eject(slot);
   }
 
+  async restart(slot: number): Promise<void> {
+    this.#restarted(slot, await this.session.restart(slot));
+  }
+
   async reset(slot: number): Promise<void> {
-    this.#rest(slot);
-    if (this.#othersInUse(slot)) await this.session.command(resetCt(slot));
-    else await this.session.reset();
+    const isReset = this.#cards.has(slot) && this.#restarted(slot, await this.session.resetCard(slot));
+    if (!isReset && !this.#othersInUse(slot)) await this.session.reset();
+  }
+
+  /** Keeps the activation for the next access. Gives false where the terminal could not reset the card. */
+  #restarted(slot: number, found: Probed | undefined): boolean {
+    const card = this.#cards.get(slot);
+    if (card) card.state = typeof found === 'object' ? this.#powered(found) : { is: 'resting' };
+    return found !== undefined;
   }
 
   async #activateAndWork<T>(slot: number, card: Card, work: Work<T>): Promise<T> {

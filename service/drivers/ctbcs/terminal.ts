@@ -14,6 +14,8 @@ export interface Terminal {
   vouch(slot: number, finding: Finding): Promise<void>;
   /** Makes sure that the next access reaches a stored record. */
   prepareErasure?(): Promise<void>;
+  /** Starts the card afresh for another look at it, and never pushes it out. */
+  restart?(slot: number): Promise<void>;
   eject(slot: number): Promise<void>;
   reset(slot: number): Promise<void>;
 }

@@ -53,6 +53,11 @@ export abstract class ApduSlot implements Slot {
   abstract eject(signal: AbortSignal): Promise<void>;
   abstract reset(signal: AbortSignal): Promise<void>;
 
+  /** Starts the card afresh between two looks at it. The card must stay in the contacts. */
+  protected restart(signal: AbortSignal): Promise<void> {
+    return this.reset(signal);
+  }
+
   read(context: ReadContext): Promise<ReadResult> {
     if (this.kind === 'mobile') return this.#readStored(context);
     const habits = (this.#habits ??= new Habits(this.lineCosts));
@@ -82,7 +87,7 @@ export abstract class ApduSlot implements Slot {
     throw ProblemError.from(DIFFERENT_BYTES);
   }
 
-  /** Holds nothing against a card that it has not found twice in a row, with a reset in between. */
+  /** Holds nothing against a card that it has not found twice in a row, with a restart in between. */
   async #readInserted(context: ReadContext, habits: Habits): Promise<ReadResult> {
     let finding = await this.#look(context, habits);
     for (let looks = 1; finding.is !== 'sound'; looks++) {
@@ -93,7 +98,7 @@ export abstract class ApduSlot implements Slot {
       // A reader may garble every long answer in the same way.
       if (finding.is === 'damaged' && finding.image.type === 'egk') habits.shorten(Infinity, looks > 1);
       const before = finding;
-      await this.reset(context.signal);
+      await this.restart(context.signal);
       finding = await this.#look(context, habits);
       if (digestOf(finding) === digestOf(before)) break;
     }
@@ -120,7 +125,7 @@ export abstract class ApduSlot implements Slot {
         if (!(error instanceof LongReadFailed) || attempts === MOST_LOOKS) throw error;
       }
       failedOn = habits.card;
-      await this.reset(context.signal);
+      await this.restart(context.signal);
     }
   }
 }

@@ -41,6 +41,8 @@ interface Trial {
 export class Habits {
   /** The name of the way to a KVK that worked last. */
   kvkWay?: string;
+  /** How often in a row the line has failed when the VK module was asked to confirm a card. */
+  moduleFailures = 0;
   #limit = { piece: WILDCARD_EXTENDED, until: 0 };
   #trial?: Trial;
   #card?: string;

@@ -120,9 +120,15 @@ function refusedByModule({ activation }: CardChannel, step: string, status: numb
   return { is: 'failed', problem: refusal('kvk-unreadable', step, status) };
 }
 
-const byModule: Way = async (channel, most) => {
+/** Gives undefined where the module accepts the card. */
+export async function selectByModule(channel: CardChannel): Promise<Finding | undefined> {
   const status = await selectKvk(channel);
-  if (status !== SW.ok) return refusedByModule(channel, SELECT_KVK, status);
+  return status === SW.ok ? undefined : refusedByModule(channel, SELECT_KVK, status);
+}
+
+const byModule: Way = async (channel, most) => {
+  const refused = await selectByModule(channel);
+  if (refused) return refused;
   const arrived = await readKvkFile(channel, READ_KVK, most);
   return arrived.data.length === 0 && arrived.refused !== undefined
     ? refusedByModule(channel, READ_KVK.step, arrived.refused)

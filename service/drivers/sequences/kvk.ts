@@ -4,7 +4,7 @@ import { ProblemError } from '../../core/problems/fault.js';
 import type { CardChannel } from './channel.js';
 import { isLineFailure, LongReadFailed } from './egk-files.js';
 import { type Habits, SMALLEST_PIECE } from './habits.js';
-import { type Finding, MISSES, WAYS } from './kvk-ways.js';
+import { type Finding, MISSES, selectByModule, WAYS } from './kvk-ways.js';
 
 type WayName = keyof typeof WAYS;
 
@@ -20,6 +20,11 @@ const USUAL_ORDER: Record<CardChannel['activation']['by'], readonly WayName[]> =
  */
 const CARES = ['', 'after-failure', 'in-small-pieces'] as const;
 type Care = (typeof CARES)[number];
+
+/** A terminal that fails so often in a row at selecting the KVK, instead of refusing, has no VK module. */
+const MOST_MODULE_FAILURES = 2;
+
+const isRefusedByModule = ({ is }: Finding): boolean => is === 'damaged' || is === 'not-found';
 
 function recall(channel: CardChannel, habits: Habits): { order: WayName[]; care: Care } {
   const [way, care] = habits.kvkWay?.split(' ') ?? [];
@@ -43,6 +48,16 @@ function problemOf(findings: readonly Finding[]): ProblemError {
   return miss && 'problem' in miss ? miss.problem : new ProblemError('memory-card-unsupported');
 }
 
+async function askModule(channel: CardChannel, habits: Habits): Promise<Finding> {
+  if (habits.moduleFailures >= MOST_MODULE_FAILURES) return { is: 'nothing' };
+  const refusal = await selectByModule(channel).catch((error: unknown) => {
+    if (isLineFailure(error)) habits.moduleFailures++;
+    throw error;
+  });
+  habits.moduleFailures = 0;
+  return refusal ?? { is: 'nothing' };
+}
+
 export async function readKvk(channel: CardChannel, habits: Habits): Promise<KvkImage> {
   const { order, care } = recall(channel, habits);
   const isSmall = care === 'in-small-pieces';
@@ -51,8 +66,12 @@ export async function readKvk(channel: CardChannel, habits: Habits): Promise<Kvk
   for (const [index, way] of order.entries()) {
     try {
       const finding = await WAYS[way](channel, isSmall ? SMALLEST_PIECE : habits.longestPiece);
+      // READ BINARY may give the template of a card whose header or directory the module would refuse.
+      const isUnchecked = finding.is === 'kvk' && !finding.image.memory && index < order.indexOf('vk-module');
+      if (isUnchecked && channel.activation.by === 'terminal')
+        findings.push(await askModule(channel, habits));
       // Only the whole memory, which gets every check, overrules the module.
-      if (finding.is === 'kvk' && (finding.image.memory || !findings.some(({ is }) => is === 'damaged'))) {
+      if (finding.is === 'kvk' && (finding.image.memory || !findings.some(isRefusedByModule))) {
         remember(habits, way, isSmall && index === 0 ? care : '');
         return finding.image;
       }

@@ -12,10 +12,14 @@ export interface StationaryOptions {
   alwaysShows?: number;
   /** False: EJECT ICC answers 9000 whether or not the card is taken. */
   sensesRemoval?: boolean;
+  /** False: RESET CT and EJECT ICC leave the card in the contacts, where REQUEST ICC finds it again. */
+  pushesOut?: boolean;
+  /** GET STATUS calls a slot empty whose card was pushed out and not yet taken. */
+  hidesPushedOut?: boolean;
 }
 
-/** `mute` is a card that does not answer to reset. */
-type Content = { card: VirtualCard | 'mute'; active: boolean } | undefined;
+/** `mute` is a card that does not answer to reset. One that is `out` of the contacts lies in the mouth until it is taken. */
+type Content = { card: VirtualCard | 'mute'; active: boolean; out?: boolean } | undefined;
 
 const MODEL = Buffer.from('DESIMSTAT  1.0 ');
 
@@ -36,7 +40,11 @@ export class VirtualStationaryTerminal implements VirtualTerminal {
     this.#slots[slot - 1] = undefined;
   }
 
-  /** Cuts the power to every card, as RESET CT or a restart does. */
+  isPushedOut(slot = 1): boolean {
+    return this.#slots[slot - 1]?.out ?? false;
+  }
+
+  /** Cuts the power to every card, as a restart does. */
   powerDown(): void {
     for (const content of this.#slots) if (content) content.active = false;
   }
@@ -45,7 +53,7 @@ export class VirtualStationaryTerminal implements VirtualTerminal {
     const slot = slotAt(to);
     if (slot !== undefined) {
       const content = this.#slots[slot - 1];
-      if (!content) return encodeResponse(CT_SW.noCard);
+      if (!content || content.out) return encodeResponse(CT_SW.noCard);
       return content.active && content.card !== 'mute'
         ? content.card.answer(apdu)
         : encodeResponse(CT_SW.cardInactive);
@@ -55,7 +63,11 @@ export class VirtualStationaryTerminal implements VirtualTerminal {
       ({ p1 }: Command) =>
         p1 >= 1 && p1 <= this.#slots.length ? handle(this.#slots[p1 - 1]) : SW.wrongParameters;
     return answerTerminalCommand(apdu, {
-      resetCt: (command) => (command.p1 === 0 ? this.#reset() : inSlot(activate)(command)),
+      resetCt: (command) => {
+        if (command.p1 === 0) return this.#reset();
+        // KBV Merkblatt 3.1 knows no unit but the terminal.
+        return this.options.status === 'none' ? SW.wrongParameters : inSlot(activate)(command);
+      },
       requestIcc: inSlot((content) => (content?.active ? CT_SW.alreadyActive : activate(content))),
       ejectIcc: inSlot((content) => this.#eject(content)),
       getStatus: ({ p2 }) => this.#status(p2),
@@ -63,29 +75,36 @@ export class VirtualStationaryTerminal implements VirtualTerminal {
   }
 
   #reset(): number {
-    this.powerDown();
+    for (const content of this.#slots) this.#release(content);
     return CT_SW.stationary;
   }
 
+  /** KBV Merkblatt 3.1 and 3.3. */
+  #release(content: Content): void {
+    if (content) Object.assign(content, { active: false, out: this.options.pushesOut ?? true });
+  }
+
   #eject(content: Content): number {
-    if (content) content.active = false;
+    this.#release(content);
     if (this.options.sensesRemoval === false) return SW.ok;
     return content ? CT_SW.timeOver : CT_SW.cardTaken;
   }
 
   #status(tag: number): Uint8Array | number {
-    const { status = 'wrapped', alwaysShows } = this.options;
+    const { status = 'wrapped', alwaysShows, hidesPushedOut } = this.options;
     if (status === 'none') return SW.wrongInstruction;
     if (tag !== STATUS_TAG.slots && tag !== STATUS_TAG.manufacturer) return SW.wrongParameters;
     const shown = (content: Content): number =>
-      content ? (alwaysShows ?? SLOT_STATUS[content.active ? 'active' : 'inactive']) : SLOT_STATUS.empty;
+      content && !(content.out && hidesPushedOut)
+        ? (alwaysShows ?? SLOT_STATUS[content.active ? 'active' : 'inactive'])
+        : SLOT_STATUS.empty;
     const value = tag === STATUS_TAG.slots ? Uint8Array.from(this.#slots, shown) : MODEL;
     return encodeResponse(SW.ok, status === 'bare' ? value : concat(Uint8Array.of(tag, value.length), value));
   }
 }
 
 function activate(content: Content): number {
-  if (!content) return CT_SW.timeOver;
+  if (!content || content.out) return CT_SW.timeOver;
   if (content.card === 'mute') return CT_SW.resetFailed;
   content.card.reset();
   content.active = true;
