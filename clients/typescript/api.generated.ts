@@ -1213,6 +1213,8 @@ export interface components {
       step?: string;
       /** @description The answer of the card or terminal, four hex digits */
       statusWord?: string;
+      /** @description Only with erase-failed. True: erasing was refused before it began, and always will be on this connection to the terminal */
+      eraseRefused?: boolean;
       violations?: components['schemas']['Violation'][];
     };
     /** Poll */

@@ -72,6 +72,10 @@ async function offered(client: Client, readerId: string, options: Abortable): Pr
 const contentOf = (found: Found): string | undefined =>
   'card' in found ? found.card.mobile?.fingerprint : JSON.stringify(found.raw);
 
+/** An older service lacks the field, and shows the same by naming no step. */
+const isEraseRefused = ({ reason, eraseRefused, step }: Problem): boolean =>
+  eraseRefused ?? (reason === 'erase-failed' && !step);
+
 export async function* records(
   client: Client,
   readerId: string,
@@ -101,8 +105,7 @@ export async function* records(
       unconfirmed = undefined;
     } catch (error) {
       if (!(error instanceof GatewayError) || hasReason(error, 'forbidden', 'not-paired')) throw error;
-      // Without a step it was refused before it began, and would be again.
-      if (error.reason === 'erase-failed' && !error.problem?.step) throw error;
+      if (error.problem && isEraseRefused(error.problem)) throw error;
       unconfirmed = { record: found, attempts: (unconfirmed?.attempts ?? 0) + 1, error };
     }
   }

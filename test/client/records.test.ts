@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { problemError } from '../../clients/typescript/errors.js';
+import { records } from '../../clients/typescript/records.js';
+import { toProblem } from '../../service/core/problems/fault.js';
 import { createTerminalDriver } from '../../service/drivers/ctbcs/driver.js';
 import { encodeResponse, INS, SW } from '../../service/core/iso7816/apdu.js';
 import { asMobileRecord } from '../../service/drivers/simulator/samples/mobile-record.js';
@@ -129,6 +132,25 @@ describe('the loop over a mobile terminal', () => {
     const { handled, drain } = await terminalWith(['egk'], (ins) => ins === INS.eraseBinary && 0x6500);
     await expect(drain()).rejects.toMatchObject({ reason: 'erase-failed' });
     expect(handled).toEqual(['Marlene', 'Marlene?', 'Marlene?']);
+  });
+
+  test.each([
+    ['says so', { eraseRefused: true, step: 'CT_data' }, 1],
+    ['is older, and names no step', {}, 1],
+    ['says that it tried', { eraseRefused: false }, 3],
+    ['is older, and names a step', { step: 'ERASE BINARY' }, 3],
+  ])('asks again only if erasing was not refused, with a service that %s', async (_, facts, expected) => {
+    const failure = problemError(toProblem({ reason: 'erase-failed', ...facts }, 'en'));
+    let attempts = 0;
+    const client = {
+      read: async () => ({ id: 'one', mobile: { fingerprint: 'f' } }),
+      acknowledge: () => (attempts++, Promise.reject(failure)),
+    };
+    const drain = async () => {
+      for await (const { id } of records(client, 'mobile', {})) expect(id).toBe('one');
+    };
+    await expect(drain()).rejects.toBe(failure);
+    expect(attempts).toBe(expected);
   });
 
   test('throws when the terminal locks, and when erasing was not granted', async () => {

@@ -83,7 +83,11 @@ describe('through libctapimkt', () => {
     const gateway = await connect(terminal);
     const { id } = await read(gateway, READER);
     const { body } = await gateway.call('POST', `/v1/cards/${id}/acknowledge`);
-    expect(body).toMatchObject({ reason: 'erase-failed', remedy: expect.stringContaining('--serial') });
+    expect(body).toMatchObject({
+      reason: 'erase-failed',
+      eraseRefused: true,
+      remedy: expect.stringContaining('--serial'),
+    });
     expect(terminal.records).toHaveLength(1);
   });
 });

@@ -9,8 +9,8 @@ import { asMobileRecord } from '../../service/drivers/simulator/samples/mobile-r
 import { VirtualMobileTerminal } from '../../service/drivers/simulator/terminal/mobile.js';
 import { VirtualStationaryTerminal } from '../../service/drivers/simulator/terminal/stationary.js';
 import { spawnGateway } from '../support/gateway.js';
-import { contentOf, contentOfImage, inTerminal, sample } from '../terminals/cards.js';
-import { read, tapped, terminalWith, until, untilEmpty, watch } from '../terminals/harness.js';
+import { contentOf, contentOfImage, inTerminal, sample, withheld } from '../terminals/cards.js';
+import { ERASE, read, tapped, terminalWith, until, untilEmpty, watch } from '../terminals/harness.js';
 import { isolatedPty } from '../terminals/isolated-pty.js';
 import { NEWEST_NODE } from '../terminals/newest-node.js';
 
@@ -118,6 +118,24 @@ test('a port that the user may not open is named, with the group to join', async
   process.seteuid(NOBODY);
   const fault = await firstFault().finally(() => process.seteuid(0));
   expect(fault.remedy.en).toContain('dialout');
+});
+
+test.each(['ends early', 'holds zeros'])(
+  'a record whose EF.VD %s gets its protected data from EF.GVD',
+  async (form) => {
+    await isolatedPty(new VirtualMobileTerminal([withheld(form)]), PORT);
+    const card = await read(await spawnOnPort(), READER);
+    expect(card.reason ?? contentOf(card)).toEqual(contentOfImage(asMobileRecord(sample('egk'))));
+  },
+);
+
+test('a terminal that locks itself just before ERASE BINARY is called locked', async () => {
+  const tap = tapped(new VirtualMobileTerminal([asMobileRecord(sample('kvk'))]));
+  tap.before = (note) => void (note === ERASE && (tap.terminal.locked = true));
+  await isolatedPty(tap, PORT);
+  const gateway = await spawnOnPort();
+  const { id } = await read(gateway, READER);
+  expect((await gateway.call('POST', `/v1/cards/${id}/acknowledge`)).body.reason).toBe('terminal-locked');
 });
 
 test.each(['before', 'after'])('a service killed just %s a record is erased loses none', async (when) => {

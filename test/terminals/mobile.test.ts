@@ -5,7 +5,7 @@ import { buildEgk } from '../../service/drivers/simulator/samples/build-egk.js';
 import { asMobileRecord } from '../../service/drivers/simulator/samples/mobile-record.js';
 import { VirtualMobileTerminal } from '../../service/drivers/simulator/terminal/mobile.js';
 import { directLink } from '../../service/drivers/simulator/terminal/virtual-terminal.js';
-import { contentOf, contentOfImage, sample } from './cards.js';
+import { contentOf, contentOfImage, sample, withheld } from './cards.js';
 import {
   EJECT_ICC,
   ERASE,
@@ -200,6 +200,63 @@ test.each([
   expect((await acknowledge(answer.cardId ?? answer.id, { discard: true })).status).toBe(204);
 });
 
+describe.each(['ends early', 'holds zeros'])(
+  'a record whose EF.VD %s where the protected data would be',
+  (form) => {
+    const changed = (files) => ({ ...withheld(form), files: { ...withheld(form).files, ...files } });
+
+    test.each([undefined, { size: 100, readOn: 'offset' }, { size: 256, readOn: 'b1' }])(
+      'gets them by a read of its own, in pieces of %j',
+      async (pieces) => {
+        const { gateway, acknowledge } = await serveRecords([withheld(form)], { pieces });
+        const card = await read(gateway, READER);
+        expect(contentOf(card)).toEqual(contentOfImage(record('egk')));
+        const { body } = await gateway.call('GET', `/v1/cards/${card.id}?format=connector`);
+        expect(body).toContain('GeschuetzteVersichertendaten');
+        expect((await acknowledge(card.id)).status).toBe(204);
+      },
+    );
+
+    test('is good without them where the terminal has stored none', async () => {
+      const { gateway } = await serveRecords([changed({ 'EF.GVD': undefined })]);
+      expect((await read(gateway, READER)).vsd.protectedData).toBe(false);
+    });
+
+    test('stays in the terminal where that read fails', async () => {
+      const { terminal, tap, gateway, acknowledge } = await serveRecords([]);
+      tap.before = (note) => note.startsWith('0:00b083') && '6400';
+      terminal.records.push(withheld(form));
+      const { cardId } = await read(gateway, READER);
+      expect((await acknowledge(cardId, { discard: true })).body.reason).toBe('record-not-transferred');
+    });
+
+    test('is damaged where they are', async () => {
+      const { gateway } = await serveRecords([changed({ 'EF.GVD': `0020${'55'.repeat(32)}` })]);
+      expect((await read(gateway, READER)).reason).toBe('vsd-corrupt');
+    });
+
+    test('would be a damaged card if it were inserted', () => {
+      const files = { ...withheld(form).files, 'EF.StatusVD': sample('egk').files['EF.StatusVD'] };
+      expect(() => contentOfImage({ type: 'egk', files })).toThrow('vsd-corrupt');
+    });
+  },
+);
+
+test('a piece of EF.VD that ends just before the protected data is read on', async () => {
+  const size = withheld('ends early').files['EF.VD'].length / 2;
+  const { gateway } = await serveRecords([record('egk')], { pieces: { size, readOn: 'offset' } });
+  expect(contentOf(await read(gateway, READER))).toEqual(contentOfImage(record('egk')));
+});
+
+test('a terminal that locks itself just before ERASE BINARY is called locked, and left in peace', async () => {
+  const { terminal, tap, gateway, acknowledge } = await serveRecords([record('kvk')]);
+  const { id } = await read(gateway, READER);
+  tap.before = (note) => void (note === ERASE && (terminal.locked = true));
+  expect((await acknowledge(id)).body.reason).toBe('terminal-locked');
+  await expect.poll(stateOf(gateway)).toBe('locked');
+  expect(tap.commands.slice(tap.commands.indexOf(ERASE))).not.toContain(EJECT_ICC);
+});
+
 test('when the answer to ERASE BINARY is lost, its equal neighbour is offered under a new id', async () => {
   const { terminal, tap, line, gateway, acknowledge } = await serveRecords([record('kvk'), record('kvk')]);
   const first = await read(gateway, READER);
@@ -208,7 +265,7 @@ test('when the answer to ERASE BINARY is lost, its equal neighbour is offered un
     line.onBlock = undefined;
     return { kind: 'drop-block' };
   };
-  expect((await acknowledge(first.id)).body.reason).toBe('erase-failed');
+  expect((await acknowledge(first.id)).body).toMatchObject({ reason: 'erase-failed', eraseRefused: false });
   await expect.poll(stateOf(gateway)).toBe('ready');
   expect((await acknowledge(first.id)).status).toBe(409);
   const second = await read(gateway, READER);

@@ -26,7 +26,7 @@ function readVsdContent(card: Card, { files, receipt }: EgkImage): object {
     });
   }
   const status = parseStatus(fromHex(files['EF.StatusVD']));
-  const { pd, vd, gvd } = gzipStreams(files);
+  const { pd, vd, gvd } = gzipStreams(files, card.mobile !== undefined);
   return {
     PersoenlicheVersichertendaten: base64(pd),
     AllgemeineVersicherungsdaten: base64(vd),

@@ -1,5 +1,5 @@
 import * as Type from 'typebox';
-import { optionalText, text } from './schema.js';
+import { optionalFlag, optionalText, text } from './schema.js';
 
 export const Violation = Type.Object(
   {
@@ -26,6 +26,9 @@ export const Problem = Type.Object(
     readerId: optionalText('The reader concerned'),
     step: optionalText('The step of the read that failed'),
     statusWord: optionalText('The answer of the card or terminal, four hex digits'),
+    eraseRefused: optionalFlag(
+      'Only with erase-failed. True: erasing was refused before it began, and always will be on this connection to the terminal',
+    ),
     violations: Type.Optional(Type.Array(Violation)),
   },
   { title: 'Problem', description: 'RFC 9457 problem details' },

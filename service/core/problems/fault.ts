@@ -13,6 +13,7 @@ export interface Fault {
   step?: string;
   statusWord?: string;
   violations?: Violation[];
+  eraseRefused?: boolean;
   cardId?: string;
   readerId?: string;
 }

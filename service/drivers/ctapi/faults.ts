@@ -27,6 +27,7 @@ const UPDATE_LIBRARY: Text = {
 /** After a resynchronisation it sends its last command again, and a second ERASE BINARY would take the next record. */
 export const REPEATS_COMMANDS: Fault = {
   reason: 'erase-failed',
+  eraseRefused: true,
   detail: {
     de: 'libctapimkt wiederholt Kommandos von sich aus und könnte einen weiteren Datensatz löschen. Es wurde nichts gelöscht.',
     en: 'libctapimkt repeats commands on its own, and could erase a further record. Nothing was erased.',

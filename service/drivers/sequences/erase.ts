@@ -23,6 +23,7 @@ export async function eraseIfSame(
     });
   } catch (error) {
     // A confirmed erasure stands, whatever went wrong afterwards.
-    if (!confirmed) throw sent && !hasReason(error, 'erase-failed') ? lostErasure() : error;
+    if (!confirmed)
+      throw sent && !hasReason(error, 'erase-failed', 'terminal-locked') ? lostErasure() : error;
   }
 }

@@ -1,6 +1,6 @@
 /** Transferring and erasing the record that a mobile terminal offers (eGK guide 3.2). */
 import { peekAt } from '../../core/cards/decode.js';
-import { hasProtectedCopy } from '../../core/cards/egk/container.js';
+import { hasProtectedCopy, withholdsProtectedCopy } from '../../core/cards/egk/container.js';
 import { ERASE_BINARY, select, SW } from '../../core/iso7816/apdu.js';
 import { AID_HCA } from '../../core/iso7816/applications.js';
 import type { CardImage } from '../../core/model/image.js';
@@ -10,6 +10,7 @@ import { refusal } from '../../core/problems/status-words.js';
 import type { ReadResult } from '../../readers/driver.js';
 import { fromHex, toHex } from '../../support/bytes.js';
 import type { CardChannel } from './channel.js';
+import { isTrouble } from './egk-files.js';
 import { send, succeeded } from './exchange.js';
 import { arrivedInPart, readRecordFile, RECORD_FILES } from './record-file.js';
 import { applicationImage, SELECT_KVK, selectKvk } from './vk-module.js';
@@ -58,11 +59,15 @@ async function readEgkRecord(channel: CardChannel): Promise<ReadResult> {
     'EF.PD': await read('EF.PD'),
     'EF.VD': await read('EF.VD'),
   };
+  const efVd = fromHex(files['EF.VD']);
+  const isWithheld = withholdsProtectedCopy(efVd);
   // No specification at hand names this command, so a refusal is accepted.
-  const gvd = hasProtectedCopy(fromHex(files['EF.VD'])) ? undefined : await readRecordFile(channel, 'EF.GVD');
+  const gvd = hasProtectedCopy(efVd) && !isWithheld ? undefined : await readRecordFile(channel, 'EF.GVD');
   if (gvd && !succeeded(gvd) && gvd.status !== SW.fileNotFound) {
     if (gvd.status === SW.corruptData || gvd.status === SW.memoryFailure)
       damage ??= damageOf('egk', 'READ EF.GVD', gvd.status);
+    // The card had protected data, and the terminal may give them at the next attempt.
+    else if (isWithheld && isTrouble(gvd.status)) throw refusal('egk-unreadable', 'READ EF.GVD', gvd.status);
     // A terminal that has just locked itself or restarted refuses too, and then the record would lack a part.
     else if ((await read('EF.StatusVD')) !== files['EF.StatusVD']) throw new ProblemError('card-removed');
   }
@@ -100,6 +105,7 @@ export async function requireUnlocked(channel: CardChannel): Promise<void> {
 export function lostErasure(): ProblemError {
   return new ProblemError('erase-failed', {
     step: 'ERASE BINARY',
+    eraseRefused: false,
     detail: {
       de: 'Die Antwort des Terminals ging verloren. Der Datensatz kann gelöscht sein oder nicht.',
       en: 'The answer of the terminal was lost. The record may or may not have been erased.',
@@ -112,5 +118,8 @@ export async function eraseRecord(channel: CardChannel): Promise<void> {
   const { status } = await send(channel, 'ERASE BINARY', ERASE_BINARY).catch((): never => {
     throw lostErasure();
   });
-  if (!isDone(status)) throw refusal('erase-failed', 'ERASE BINARY', status);
+  if (isDone(status)) return;
+  // eGK guide 3.2.2: it has locked itself since the last READ BINARY.
+  if (status === SW.notAllowed) throw refusal('terminal-locked', 'ERASE BINARY', status);
+  throw ProblemError.from({ ...refusal('erase-failed', 'ERASE BINARY', status).fault, eraseRefused: false });
 }

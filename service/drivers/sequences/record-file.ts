@@ -1,5 +1,5 @@
 /** One file of a mobile terminal's record, whole or not at all. A part would seem corrupt, and so fit to discard. */
-import { usedLengthOfPd, usedLengthOfVd } from '../../core/cards/egk/container.js';
+import { usedLengthOfPd, usedLengthOfVd, withholdsProtectedCopy } from '../../core/cards/egk/container.js';
 import { STATUS_TAG } from '../../core/cards/egk/status.js';
 import { FIXED_LENGTH } from '../../core/cards/kvk/fixed.js';
 import { CHECKSUM_TAG, TEMPLATE_TAG } from '../../core/cards/kvk/rules.js';
@@ -53,6 +53,8 @@ function gzipFile(name: keyof typeof HCA_FILES, usedLength: (head: Uint8Array) =
   };
 }
 
+const WHOLE_VD = gzipFile('EF.VD', usedLengthOfVd);
+
 export const RECORD_FILES = {
   'EF.StatusVD': {
     command: readBinaryByShortId(HCA_FILES['EF.StatusVD'], WILDCARD_SHORT),
@@ -62,7 +64,12 @@ export const RECORD_FILES = {
         : data.length < SHORTEST_STATUS,
   },
   'EF.PD': gzipFile('EF.PD', usedLengthOfPd),
-  'EF.VD': gzipFile('EF.VD', usedLengthOfVd),
+  'EF.VD': {
+    command: WHOLE_VD.command,
+    isPart: (data) => WHOLE_VD.isPart(data) && !withholdsProtectedCopy(data),
+    // A piece may happen to end just where the protected data begins.
+    mayGoOn: (data) => WHOLE_VD.isPart(data),
+  },
   'EF.GVD': gzipFile('EF.GVD', (head) => (head.length === 0 ? 0 : usedLengthOfPd(head))),
   KVK: {
     command: readBinary(0, WILDCARD_SHORT),

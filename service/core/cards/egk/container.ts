@@ -6,6 +6,7 @@ import { corrupt, within } from '../refusals.js';
 const PD_HEADER = 2;
 const VD_HEADER = 8;
 const NO_OFFSET = 0xffff;
+const VD_FILE_SIZE = 1250;
 
 export interface Streams {
   pd: Uint8Array;
@@ -22,6 +23,19 @@ export function usedLengthOfPd(head: Uint8Array): number {
 export function hasProtectedCopy(efVd: Uint8Array): boolean {
   const [start, last] = [uint16At(efVd, 4), uint16At(efVd, 6)];
   return start !== last || (start !== NO_OFFSET && start !== 0);
+}
+
+/**
+ * Whether EF.VD has offsets for the protected data but none of their bytes: it ends after the general data, or holds
+ * only zeros beside them. A mobile terminal that gives the protected data by a read of its own may leave it so.
+ */
+export function withholdsProtectedCopy(efVd: Uint8Array): boolean {
+  const [start, last] = [uint16At(efVd, 0), uint16At(efVd, 2)];
+  const [copyStart, copyLast] = [uint16At(efVd, 4), uint16At(efVd, 6)];
+  const isApart = copyStart > last || copyLast < start;
+  const fits = copyStart >= VD_HEADER && copyStart < copyLast && copyLast < VD_FILE_SIZE && isApart;
+  const beside = concat(efVd.subarray(VD_HEADER, start), efVd.subarray(last + 1));
+  return fits && last < efVd.length && beside.every((byte) => byte === 0);
 }
 
 /** Bytes of EF.VD that are in use, the offsets included. */
@@ -47,11 +61,13 @@ function betweenOffsets(file: Uint8Array, position: number): Uint8Array {
   return file.subarray(start, last + 1);
 }
 
-export function gzipStreams(files: EgkFiles): Streams {
+/** `mobile`: the files are a mobile terminal's record. On a card, protected data that is missing from EF.VD is damage. */
+export function gzipStreams(files: EgkFiles, mobile = false): Streams {
   const efVd = fromHex(files['EF.VD']);
   const efGvd = fromHex(files['EF.GVD'] ?? '');
   const streams = { pd: afterLength('EF.PD', fromHex(files['EF.PD'])), vd: betweenOffsets(efVd, 0) };
-  if (hasProtectedCopy(efVd)) return { ...streams, gvd: betweenOffsets(efVd, 4) };
+  if (hasProtectedCopy(efVd) && !(mobile && withholdsProtectedCopy(efVd)))
+    return { ...streams, gvd: betweenOffsets(efVd, 4) };
   // A card without protected data has an EF.GVD of zeros.
   return efGvd.some((byte) => byte !== 0) ? { ...streams, gvd: afterLength('EF.GVD', efGvd) } : streams;
 }

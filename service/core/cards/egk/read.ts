@@ -34,7 +34,8 @@ export function readEgk({ state, files, mobile, receipt }: EgkImage): Reading {
   const status = efStatusVd.length > 0 ? parseStatus(efStatusVd) : undefined;
   if (status) requireNoOpenTransaction(efStatusVd);
 
-  const streams = gzipStreams(files);
+  const isStored = mobile || status?.capture !== undefined;
+  const streams = gzipStreams(files, isStored);
   const { schema, documents } = openDocuments(streams);
   const { values, invalidFields } = mapDocuments(documents);
   const { insurantId, familyName } = values.person ?? {};
@@ -66,7 +67,7 @@ export function readEgk({ state, files, mobile, receipt }: EgkImage): Reading {
     provisional: values.provisional,
     onlineCheck,
   });
-  if (!mobile && !status?.capture) return { card, invalidFields };
+  if (!isStored) return { card, invalidFields };
   const parts = [efStatusVd, streams.pd, streams.vd, streams.gvd ?? new Uint8Array()];
   return asStored({ card, invalidFields }, parts, status?.capture);
 }
