@@ -1,13 +1,5 @@
 /** The commands of the CardTerminal Basic Command Set (KBV Merkblatt KVK 3, eGK guide 5.1), and what their answers mean. */
-import {
-  encodeCommand,
-  INS,
-  parseCommand,
-  SW,
-  WILDCARD_SHORT,
-  type Response,
-} from '../../core/iso7816/apdu.js';
-import { SMALLEST_PIECE } from '../sequences/habits.js';
+import { encodeCommand, SW, WILDCARD_SHORT, type Response } from '../../core/iso7816/apdu.js';
 
 export const CT_CLASS = 0x20;
 export const CT_INS = { resetCt: 0x11, requestIcc: 0x12, getStatus: 0x13, ejectIcc: 0x15 } as const;
@@ -90,19 +82,6 @@ export function slotCommand(name: 'requestIcc' | 'ejectIcc', slot: number, timer
 
 export function getStatus(tag: number): Uint8Array {
   return encodeCommand({ cla: CT_CLASS, ins: CT_INS.getStatus, p1: 0, p2: tag, ne: WILDCARD_SHORT });
-}
-
-function bytesAskedFor(apdu: Uint8Array): number {
-  return apdu[1] === INS.readBinary ? (parseCommand(apdu)?.ne ?? 0) : 0;
-}
-
-export function isExtendedRead(apdu: Uint8Array): boolean {
-  return bytesAskedFor(apdu) > WILDCARD_SHORT;
-}
-
-/** The short wildcard asks for small files, whole. */
-export function isLongRead(apdu: Uint8Array): boolean {
-  return bytesAskedFor(apdu) > SMALLEST_PIECE && bytesAskedFor(apdu) !== WILDCARD_SHORT;
 }
 
 function slotStatus(byte: number): SlotStatus {

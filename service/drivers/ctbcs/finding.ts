@@ -3,7 +3,7 @@ import { peekAt } from '../../core/cards/decode.js';
 import type { Reason } from '../../core/problems/catalogue.js';
 import { faultOf } from '../../core/problems/fault.js';
 import type { ReadResult } from '../../readers/driver.js';
-import { shortHash } from './short-hash.js';
+import { digestOf } from '../../support/digest.js';
 
 export interface Finding {
   /** A `record` has a mobile terminal's tags 91 to 93. `unclear` is whatever fails, since it may be either. */
@@ -25,7 +25,7 @@ const BLAMELESS: readonly Reason[] = [
 ];
 
 export function findingOf({ image }: ReadResult): Finding {
-  const digest = shortHash(JSON.stringify(image));
+  const digest = digestOf(image);
   // Which rule set counts is not the driver's business.
   const card = peekAt(image).card ?? (image.type === 'kvk' ? peekAt(image, 'mkt').card : undefined);
   if (!card) return { is: 'unclear', digest };

@@ -1,6 +1,6 @@
-import { isCutShort, parseResponse, SW, type Response } from '../../core/iso7816/apdu.js';
+import { isCutShort, parseResponse, SW, WILDCARD_SHORT, type Response } from '../../core/iso7816/apdu.js';
 import type { Activation, CardChannel } from '../sequences/channel.js';
-import { SHORT_PIECE } from '../sequences/habits.js';
+import { bytesAskedFor, isLongRead, SHORT_PIECE } from '../sequences/habits.js';
 import type { Reader } from '../../core/model/reader.js';
 import { faultOf, hasReason, ProblemError } from '../../core/problems/fault.js';
 import { refusal } from '../../core/problems/status-words.js';
@@ -8,7 +8,6 @@ import { hexNumber, uint16At } from '../../support/bytes.js';
 import {
   CT_SW,
   getStatus,
-  isLongRead,
   meaningOfEject,
   meaningOfRequest,
   meaningOfReset,
@@ -166,8 +165,10 @@ export class Session {
         throw this.end(new ProblemError('reader-fault', CUT_BY_LIBRARY));
       const status = answer.length === 2 ? uint16At(answer, 0) : SW.ok;
       if (!CARD_GONE.includes(status)) return answer;
-      // It may be the length that the terminal failed at. Then smaller pieces follow, after a reset.
-      const mayBeLength = status !== CT_SW.noCard && this.#kind === 'stationary' && isLongRead(command);
+      // It may be the length that the terminal failed at. Then smaller pieces follow, after a restart.
+      // The short wildcard does not count, since it asks for small files.
+      const isLong = isLongRead(command) && bytesAskedFor(command) !== WILDCARD_SHORT;
+      const mayBeLength = status !== CT_SW.noCard && this.#kind === 'stationary' && isLong;
       throw (closed = refusal(mayBeLength ? 'card-mute' : 'card-removed', 'APDU', status));
     };
     const transmit = (command: Uint8Array): Promise<Uint8Array> => {

@@ -1,9 +1,9 @@
-import { hash } from 'node:crypto';
 import { peekAt } from '../../core/cards/decode.js';
 import type { CardImage } from '../../core/model/image.js';
 import type { Reader } from '../../core/model/reader.js';
 import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import type { ReadContext, Slot, ReadResult } from '../../readers/driver.js';
+import { digestOf } from '../../support/digest.js';
 import type { CardChannel } from './channel.js';
 import { isLineFailure, LongReadFailed } from './egk-files.js';
 import { eraseIfSame } from './erase.js';
@@ -26,8 +26,6 @@ const DIFFERENT_BYTES: Fault = {
 
 /** What one reading of a card has brought. */
 type Finding = ({ is: 'sound' | 'damaged' } & ReadResult) | { is: 'refused'; fault: Fault };
-
-const digestOf = (found: Finding | ReadResult): string => hash('sha256', JSON.stringify(found));
 
 /** Joins a driver that speaks APDUs to the sequences, so that the reader layer gets images. */
 export abstract class ApduSlot implements Slot {

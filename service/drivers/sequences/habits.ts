@@ -1,6 +1,6 @@
 /** The one place for what is known of a reader and its line. It holds nothing of a patient but a passing digest. */
-import { hash } from 'node:crypto';
 import { parseCommand, WILDCARD_EXTENDED } from '../../core/iso7816/apdu.js';
+import { digestOf } from '../../support/digest.js';
 
 /** What one more command, and one more byte, add to a read. */
 export interface LineCosts {
@@ -24,8 +24,14 @@ export const SMALLEST_PIECE = 30;
 /** Each step down costs a failure, so there are few. CardWerk reads 100 bytes at a time for the SCR335. */
 const PIECES = [SHORT_PIECE, 100, SMALLEST_PIECE];
 
+/** The length of the answer that a command asks for. */
+export function bytesAskedFor(command: Uint8Array): number {
+  return parseCommand(command)?.ne ?? 0;
+}
+
+/** Whether the answer may be too long for a reader. */
 export function isLongRead(command: Uint8Array): boolean {
-  return (parseCommand(command)?.ne ?? 0) > SMALLEST_PIECE;
+  return bytesAskedFor(command) > SMALLEST_PIECE;
 }
 
 /** A bad contact looks like a limit, and must not slow a service down that runs for months. */
@@ -66,7 +72,7 @@ export class Habits {
 
   /** The card with this serial number is being read. A trial that began on another one is over. */
   meet(serial: string): void {
-    const card = hash('sha256', serial);
+    const card = digestOf(serial);
     if (card !== this.#card) this.#trial = undefined;
     this.#card = card;
   }

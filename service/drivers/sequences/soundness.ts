@@ -1,7 +1,7 @@
 /** What would be held against a card, and so has to be read twice. */
+import { peekAt } from '../../core/cards/decode.js';
 import { gzipStreams } from '../../core/cards/egk/container.js';
 import { gunzip } from '../../core/cards/egk/gzip.js';
-import { checkKvk } from '../../core/cards/kvk/check.js';
 import { corrupt } from '../../core/cards/refusals.js';
 import type { CardImage } from '../../core/model/image.js';
 import { hasReason, ProblemError } from '../../core/problems/fault.js';
@@ -12,13 +12,14 @@ export function blamesCard(error: unknown): error is ProblemError {
 }
 
 /**
- * Does the image pass every check that a reader could make it fail? An eGK's documents are not parsed for that:
- * behind a right CRC-32 they are the card's own.
+ * Does the image pass every check that a reader could make it fail? An eGK's documents may be refused and still be
+ * sound: behind a right CRC-32 they are the card's own.
  */
 export function isSound(image: CardImage): boolean {
+  if (image.type === 'kvk') return !peekAt(image, 'gematik').fault && !peekAt(image, 'mkt').fault;
+  if (peekAt(image).card) return true;
   try {
-    if (image.type === 'kvk') for (const rules of ['gematik', 'mkt'] as const) checkKvk(image, rules);
-    else for (const stream of Object.values(gzipStreams(image.files))) gunzip(stream, corrupt);
+    for (const stream of Object.values(gzipStreams(image.files))) gunzip(stream, corrupt);
     return true;
   } catch (error) {
     if (error instanceof ProblemError) return false;
