@@ -12,12 +12,18 @@ import { NO_IDLE_LOOKS, serialOnSimulatedLine } from './harness.js';
 const READER = 'serial-ttyusb0';
 const RECORDS = 220;
 
-/** The commands from one ERASE BINARY to the next: EJECT ICC, the read, the check of lock and kind, the erasure. */
-const CYCLE = { kvk: 13, egk: 17 };
+/**
+ * `steps` are the commands from one ERASE BINARY to the next: EJECT ICC, the read, the check of lock and kind, the
+ * erasure. A record that is still held needs no check of the lock.
+ */
+const CYCLES = [
+  { holdMs: 0, steps: { kvk: 13, egk: 17 } },
+  { holdMs: 600_000, steps: { kvk: 9, egk: 13 } },
+];
 
 /** One mishap for each record. `after` strikes when the terminal has carried out the command, before it answers. */
-function mishaps(type) {
-  const steps = Array.from({ length: CYCLE[type] }, (_, step) => step);
+function mishaps(type, counts) {
+  const steps = Array.from({ length: counts[type] }, (_, step) => step);
   const on = (party, when) => steps.map((step) => ({ type, party, step, when }));
   return [
     ...['cable', 'service'].flatMap((party) => [...on(party, 'before'), ...on(party, 'after')]),
@@ -36,9 +42,9 @@ function storedRecords(plan) {
   });
 }
 
-test('220 records are drained while cable, client and service are cut at every step, and none is lost', async () => {
+async function drain({ holdMs, steps }) {
   // The first record has no ERASE BINARY before it, so its steps would be others.
-  const plan = [{ type: 'kvk' }, ...mishaps('kvk'), ...mishaps('egk')];
+  const plan = [{ type: 'kvk' }, ...mishaps('kvk', steps), ...mishaps('egk', steps)];
   while (plan.length < RECORDS) plan.push({ type: 'kvk' });
   const records = storedRecords(plan);
   const terminal = new VirtualMobileTerminal(records);
@@ -55,7 +61,7 @@ test('220 records are drained while cable, client and service are cut at every s
 
   const start = async () => {
     gateway = await startGateway({
-      drivers: [newDriver(NO_IDLE_LOOKS.driver)],
+      drivers: [newDriver({ ...NO_IDLE_LOOKS.driver, holdMs })],
       readerTiming: NO_IDLE_LOOKS.reader,
     });
     gateway.hub.subscribe(
@@ -158,6 +164,12 @@ test('220 records are drained while cable, client and service are cut at every s
   // Every mishap took place, and the last step of each kind was ERASE BINARY itself.
   expect(plan.filter((mishap) => mishap.party && !struck.includes(mishap))).toEqual([]);
   expect(
-    plan.filter((mishap) => mishap.step === CYCLE[mishap.type] - 1 && !erasingSteps.has(mishap)),
+    plan.filter((mishap) => mishap.step === steps[mishap.type] - 1 && !erasingSteps.has(mishap)),
   ).toEqual([]);
-}, 600_000);
+}
+
+test.each(CYCLES)(
+  '220 records are drained while cable, client and service are cut at every step, and none is lost: $steps',
+  drain,
+  600_000,
+);

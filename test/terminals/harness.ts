@@ -10,7 +10,10 @@ import { virtualClock } from './virtual-clock.js';
 export const QUICK = { pollMs: 1, firstRetryMs: 1, longestRetryMs: 4, cancelMs: 20 };
 
 /** No look of the gateway's own comes between a mobile record's commands, so each step is the same command every time. */
-export const NO_IDLE_LOOKS = { driver: { ...QUICK, pollMs: 60_000 }, reader: { recordMs: 600_000 } };
+export const NO_IDLE_LOOKS = {
+  driver: { ...QUICK, pollMs: 60_000, holdMs: 60_000 },
+  reader: { recordMs: 600_000 },
+};
 
 /** Commands as `tapped` notes them, in the bytes that the specifications print. */
 export const RESET_CT = '1:2011000000';

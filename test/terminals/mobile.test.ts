@@ -1,5 +1,5 @@
 /** A mobile terminal, from the HTTP API down to the bytes of T=1. */
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createTerminalDriver } from '../../service/drivers/ctbcs/driver.js';
 import { buildEgk } from '../../service/drivers/simulator/samples/build-egk.js';
 import { asMobileRecord } from '../../service/drivers/simulator/samples/mobile-record.js';
@@ -12,6 +12,7 @@ import {
   NO_IDLE_LOOKS,
   QUICK,
   read,
+  REQUEST_ICC,
   RESET_CT,
   serve,
   serveTerminal,
@@ -255,6 +256,25 @@ test('a terminal that locks itself just before ERASE BINARY is called locked, an
   expect((await acknowledge(id)).body.reason).toBe('terminal-locked');
   await expect.poll(stateOf(gateway)).toBe('locked');
   expect(tap.commands.slice(tap.commands.indexOf(ERASE))).not.toContain(EJECT_ICC);
+});
+
+test('a record that is acknowledged at once costs no commands but its two transfers, RESET CT and the erasure', async () => {
+  const { gateway, tap } = await serveTerminal(new VirtualMobileTerminal([record('kvk')]), {}, NO_IDLE_LOOKS);
+  await gateway.call('POST', `/v1/cards/${(await read(gateway, READER)).id}/acknowledge`);
+  const transfer = [REQUEST_ICC, '0:00a4040006d27600000101', '0:00b0000000'];
+  expect(tap.commands.slice(0, 10)).toEqual([RESET_CT, ...transfer, RESET_CT, ...transfer, ERASE, EJECT_ICC]);
+});
+
+test('a terminal that has locked itself while the computer stood still gets no RESET CT for an erasure', async () => {
+  const pace = { ...NO_IDLE_LOOKS, driver: { ...NO_IDLE_LOOKS.driver, holdMs: 500 } };
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => vi.useRealTimers());
+  const { gateway, tap } = await serveTerminal(new VirtualMobileTerminal([record('kvk')]), {}, pace);
+  const { id } = await read(gateway, READER);
+  vi.setSystemTime(Date.now() + 1000);
+  [tap.terminal.locked, tap.commands.length] = [true, 0];
+  expect((await gateway.call('POST', `/v1/cards/${id}/acknowledge`)).body.reason).toBe('terminal-locked');
+  expect(new Set(tap.commands)).toEqual(new Set([REQUEST_ICC]));
 });
 
 test('when the answer to ERASE BINARY is lost, its equal neighbour is offered under a new id', async () => {

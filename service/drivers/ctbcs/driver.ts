@@ -19,6 +19,8 @@ export interface Pace {
   longestRetryMs: number;
   /** How long a command may go on after its caller has given up. Cancelling it costs a RESET CT. */
   cancelMs: number;
+  /** How long a mobile record stays active after its transfer, in case it is acknowledged at once. */
+  holdMs?: number;
 }
 
 export interface TerminalOptions {
@@ -31,6 +33,8 @@ export interface TerminalOptions {
 }
 
 const PACE: Pace = { pollMs: 200, firstRetryMs: 50, longestRetryMs: 3000, cancelMs: 3000 };
+
+const HOLD_MS = 500;
 
 /** A card that upsets the link at every read must not be retried at full speed, so one good look is not enough. */
 const LOOKS_UNTIL_STABLE = 5;
@@ -123,7 +127,13 @@ class TerminalDriver implements Driver {
       if (seen === 'perhaps-swapped') slot.doubt();
     };
     this.#kind = await session.reset();
-    if (this.#kind === 'mobile') return new MobileTerminal(session, sensor);
+    if (this.#kind === 'mobile') {
+      const ms = this.#pace.holdMs ?? HOLD_MS;
+      return new MobileTerminal(session, sensor, {
+        ms,
+        afterwards: (task) => void pause(ms, session.ended).then(() => this.#queue.run(task)),
+      });
+    }
     const terminal =
       this.#statusFaults++ < MOST_STATUS_FAULTS ? await StatusTerminal.recognise(session, sensor) : undefined;
     this.#statusFaults = 0;

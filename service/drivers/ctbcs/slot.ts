@@ -28,6 +28,7 @@ export class TerminalSlot extends ApduSlot {
   readonly id: string;
   readonly name: string;
   override readonly lineCosts: LineCosts | undefined;
+  #isReading = false;
 
   constructor(
     private readonly owner: SlotOwner,
@@ -45,10 +46,11 @@ export class TerminalSlot extends ApduSlot {
 
   access<T>(work: Work<T>, signal: AbortSignal): Promise<T> {
     return this.owner.inTurn(signal, async (terminal) => {
-      const result = await terminal.access(this.number, (card) => {
+      const abortable: Work<T> = (card) => {
         signal.throwIfAborted();
         return untilAborted(work(card), signal);
-      });
+      };
+      const result = await terminal.access(this.number, abortable, this.#isReading);
       this.owner.worked();
       return result;
     });
@@ -65,9 +67,11 @@ export class TerminalSlot extends ApduSlot {
     };
     // Vouching may push the card out, so it comes after every look at the card.
     return this.owner.undisturbed(async () => {
+      this.#isReading = true;
       const taken = await super
         .read(context)
         .catch(readAgain)
+        .finally(() => (this.#isReading = false))
         .catch(async (error: unknown) => {
           const finding = findingOfFailure(error);
           if (finding) await vouch(finding);

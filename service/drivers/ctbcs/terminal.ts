@@ -8,8 +8,11 @@ export interface Terminal {
   readonly intervalsPerLook: number;
   /** Finds out what the slots hold, and tells the sensor. */
   look(): Promise<void>;
-  /** A card that fails in it is told of by the rejection, and not to the sensor, so that no read follows at once. */
-  access<T>(slot: number, work: Work<T>): Promise<T>;
+  /**
+   * A card that fails in it is told of by the rejection, and not to the sensor, so that no read follows at once.
+   * `isTransfer`: the work is a read, which an erasure may follow.
+   */
+  access<T>(slot: number, work: Work<T>, isTransfer?: boolean): Promise<T>;
   /** Rejects where what a read has found came from another kind of terminal, or from a card on its way out. */
   vouch(slot: number, finding: Finding): Promise<void>;
   /** Makes sure that the next access reaches a stored record. */
