@@ -32,7 +32,7 @@ async function serve(args, env) {
 }
 
 async function plugIn(port) {
-  const terminal = new VirtualStationaryTerminal();
+  const terminal = new VirtualStationaryTerminal({ pushesOut: false });
   const { line } = await isolatedPty(terminal, `/dev/${port.name}`);
   linkById(port);
   onTestFinished(() => rmSync(`/dev/serial/by-id/${port.link}`));

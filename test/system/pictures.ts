@@ -8,7 +8,7 @@ import { launchChromium } from './browser.js';
 import { listingPorts, ORGA } from './ports.js';
 
 Object.assign(process.env, listingPorts(ORGA));
-const terminal = new VirtualStationaryTerminal();
+const terminal = new VirtualStationaryTerminal({ pushesOut: false });
 const pty = await terminalOnPty(terminal, `/dev/${ORGA.name}`);
 const [browser, desk, demo] = await Promise.all([
   launchChromium(),

@@ -1,9 +1,8 @@
-import { encodeResponse, SW, WILDCARD_SHORT } from '../../core/iso7816/apdu.js';
+import { encodeResponse, SW } from '../../core/iso7816/apdu.js';
 import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import { fromHex, toHex } from '../../support/bytes.js';
-import { CT_INS } from '../ctbcs/commands.js';
+import { CT_INS, isExtendedRead } from '../ctbcs/commands.js';
 import { TERMINAL, type TerminalLink } from '../ctbcs/link.js';
-import { bytesAskedFor } from '../sequences/habits.js';
 import { failedCall, REPEATS_COMMANDS, RESULT } from './faults.js';
 import { LibraryProcess } from './library-process.js';
 import type { Call } from './messages.js';
@@ -68,7 +67,7 @@ export class CtapiLink implements TerminalLink {
     if (result === RESULT.htsi && to === TERMINAL && command[1] === CT_INS.requestIcc)
       throw new ProblemError('no-card');
     // A library from before the eGK knows no extended lengths, or has no room for the answer.
-    if ((result === RESULT.invalid || result === RESULT.memory) && bytesAskedFor(command) > WILDCARD_SHORT)
+    if ((result === RESULT.invalid || result === RESULT.memory) && isExtendedRead(command))
       return encodeResponse(SW.wrongLength);
     throw failedCall(library, 'CT_data', result);
   }

@@ -1,5 +1,6 @@
 /** The commands of the CardTerminal Basic Command Set (KBV Merkblatt KVK 3, eGK guide 5.1), and what their answers mean. */
 import { encodeCommand, SW, WILDCARD_SHORT, type Response } from '../../core/iso7816/apdu.js';
+import { bytesAskedFor } from '../sequences/habits.js';
 
 export const CT_CLASS = 0x20;
 export const CT_INS = { resetCt: 0x11, requestIcc: 0x12, getStatus: 0x13, ejectIcc: 0x15 } as const;
@@ -82,6 +83,10 @@ export function slotCommand(name: 'requestIcc' | 'ejectIcc', slot: number, timer
 
 export function getStatus(tag: number): Uint8Array {
   return encodeCommand({ cla: CT_CLASS, ins: CT_INS.getStatus, p1: 0, p2: tag, ne: WILDCARD_SHORT });
+}
+
+export function isExtendedRead(apdu: Uint8Array): boolean {
+  return bytesAskedFor(apdu) > WILDCARD_SHORT;
 }
 
 function slotStatus(byte: number): SlotStatus {

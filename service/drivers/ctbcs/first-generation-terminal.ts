@@ -16,8 +16,10 @@ const LOOKS_BEFORE_COMPARING = 2;
 /** Of a card that is left active. It is compared too, in case the terminal has activated another by itself. */
 const ACTIVE_LOOKS = { beforeAsking: 2, beforeComparing: 50 };
 
-/** An EJECT ICC that took this long has watched the slot. Within the second time, nobody can swap a card. */
+/** An EJECT ICC that took this long has watched the slot while it waited. */
 const WATCHING_MS = 500;
+
+/** Nobody takes a card and inserts another in so short a gap between two EJECT ICC. */
 const TOO_SHORT_TO_SWAP_MS = 100;
 
 /** The reader layer tries again after these, so the card has to stay in the contacts. */

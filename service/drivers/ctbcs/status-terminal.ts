@@ -102,8 +102,8 @@ export class StatusTerminal implements Terminal {
   /** A terminal with two modes may answer GET STATUS alike in both. It offers records in its first slot. */
   async vouch(slot: number, finding: Finding): Promise<void> {
     if (finding.is === 'card' || slot !== 1) return;
-    // RESET CT would push out this card, which may yet be read, and those of the other slots. A terminal that can reset
-    // the card by itself has one.
+    // RESET CT would push out this card, which may yet be read, and those of the other slots. A terminal that resets
+    // a single slot holds a real card there.
     const isSuspect = finding.is === 'record' || LIKE_A_RECORD.includes(finding.failure);
     if (!isSuspect && this.#restarted(slot, await this.session.resetCard(slot))) return;
     const powered = [...this.#cards].filter(([, { state }]) => state.is !== 'resting');
