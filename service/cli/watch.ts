@@ -24,10 +24,9 @@ const SWEEP_MS = 250;
 /** Each erasure that fails costs a second file, so a terminal that never erases must not fill the folder. */
 const MOST_DOUBTFUL_ERASURES = 3;
 
-/** Asking again would not change these. An erasure without a step was refused before it began. */
-const isFatal = ({ reason, step }: Problem): boolean =>
-  ['unauthorized', 'forbidden', 'request-invalid', 'route-unknown'].includes(reason) ||
-  (reason === 'erase-failed' && !step);
+/** Asking again would not change these. */
+const isFatal = ({ reason, eraseRefused = false }: Problem): boolean =>
+  ['unauthorized', 'forbidden', 'request-invalid', 'route-unknown'].includes(reason) || eraseRefused;
 /** These are the reader's or the Konnektor's, so the same card may yet be read. */
 const isTransient = ({ reason, status }: Problem): boolean => status >= 500 || reason === 'reader-busy';
 /** With these, an acknowledgement has erased nothing. */

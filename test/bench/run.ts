@@ -4,7 +4,7 @@ import { manyClients, pollRate } from './http.js';
 import { startAndIdle } from './idle.js';
 import { konnektorRead } from './konnektor.js';
 import { eightReaders } from './pcsc.js';
-import { serialEgk, serialKvk } from './serial.js';
+import { mobileRecords, newestNode, serialEgk, serialKvk } from './serial.js';
 import { againstOthers, awkwardReaders } from './usb.js';
 
 const BENCHMARKS = {
@@ -12,6 +12,8 @@ const BENCHMARKS = {
   awkwardReaders,
   serialEgk,
   serialKvk,
+  newestNode,
+  mobileRecords,
   konnektorRead,
   pollRate,
   eightReaders,

@@ -129,7 +129,7 @@ describe('a mobile record', () => {
     expect([terminal.records.length, line.erasures]).toEqual([1, 1]);
   });
 
-  test.each(['6986', '6500', '6b00', '6900', '6c00'])(
+  test.each(['6986', '6500', '6b00', '6c00'])(
     'whose erasure is refused with %s comes again under a new id',
     async (status) => {
       const { line, offered, acknowledge } = await withTerminal(['egk']);

@@ -32,6 +32,9 @@ export const Problem = Type.Object(
     ),
     step: optionalText('The step of the read that failed'),
     statusWord: optionalText('The answer of the card or terminal, four hex digits'),
+    eraseRefused: optionalFlag(
+      'Only with erase-failed. True: erasing was refused before it began, and always will be on this connection to the terminal',
+    ),
     violations: Type.Optional(Type.Array(Violation)),
   },
   { title: 'Problem', description: 'RFC 9457 problem details' },

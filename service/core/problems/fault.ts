@@ -15,6 +15,7 @@ export interface Fault {
   step?: string;
   statusWord?: string;
   violations?: Violation[];
+  eraseRefused?: boolean;
   cardId?: string;
   readerId?: string;
   timedOut?: true;

@@ -1,9 +1,9 @@
-import { hash } from 'node:crypto';
 import { peekAt } from '../../core/cards/decode.js';
 import type { CardImage } from '../../core/model/image.js';
 import type { Reader } from '../../core/model/reader.js';
 import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import type { ReadContext, Slot, ReadResult } from '../../readers/driver.js';
+import { digestOf } from '../../support/digest.js';
 import type { CardChannel } from './channel.js';
 import { isLineFailure, LongReadFailed } from './egk-files.js';
 import { eraseIfSame } from './erase.js';
@@ -26,8 +26,6 @@ const DIFFERENT_BYTES: Fault = {
 
 /** What one reading of a card has brought. */
 type Finding = ({ is: 'sound' | 'damaged' } & ReadResult) | { is: 'refused'; fault: Fault };
-
-const digestOf = (found: Finding | ReadResult): string => hash('sha256', JSON.stringify(found));
 
 /** Joins a driver that speaks APDUs to the sequences, so that the reader layer gets images. */
 export abstract class ApduSlot implements Slot {
@@ -54,6 +52,11 @@ export abstract class ApduSlot implements Slot {
   abstract access<T>(work: (card: CardChannel) => Promise<T>, signal: AbortSignal): Promise<T>;
   abstract eject(signal: AbortSignal): Promise<void>;
   abstract reset(signal: AbortSignal): Promise<void>;
+
+  /** Starts the card afresh between two looks at it. The card must stay in the contacts. */
+  protected restart(signal: AbortSignal): Promise<void> {
+    return this.reset(signal);
+  }
 
   read(context: ReadContext): Promise<ReadResult> {
     if (this.kind === 'mobile') return this.#readStored(context);
@@ -84,7 +87,7 @@ export abstract class ApduSlot implements Slot {
     throw ProblemError.from(DIFFERENT_BYTES);
   }
 
-  /** Holds nothing against a card that it has not found twice in a row, with a reset in between. */
+  /** Holds nothing against a card that it has not found twice in a row, with a restart in between. */
   async #readInserted(context: ReadContext, habits: Habits): Promise<ReadResult> {
     let finding = await this.#look(context, habits);
     for (let looks = 1; finding.is !== 'sound'; looks++) {
@@ -95,7 +98,7 @@ export abstract class ApduSlot implements Slot {
       // A reader may garble every long answer in the same way.
       if (finding.is === 'damaged' && finding.image.type === 'egk') habits.shorten(Infinity, looks > 1);
       const before = finding;
-      await this.reset(context.signal);
+      await this.restart(context.signal);
       finding = await this.#look(context, habits);
       if (digestOf(finding) === digestOf(before)) break;
     }
@@ -122,7 +125,7 @@ export abstract class ApduSlot implements Slot {
         if (!(error instanceof LongReadFailed) || attempts === MOST_LOOKS) throw error;
       }
       failedOn = habits.card;
-      await this.reset(context.signal);
+      await this.restart(context.signal);
     }
   }
 }
