@@ -105,7 +105,7 @@ describe('a card that a first-generation terminal has pushed out', () => {
     ]) {
       const count = tap.commands.length + commands;
       await until(() => tap.commands.length >= count && tap.commands.at(-1) !== REQUEST_ICC);
-      expect([terminal.isPushedOut(), gateway.hub.readers[0].insertion.id]).toEqual([true, card.id]);
+      expect([terminal.isPushedOut(), gateway.hub.readers[0].read.id]).toEqual([true, card.id]);
       // The next card goes in between two looks.
       tap.before = () => {
         if (![RESET_CT, EJECT_ICC].includes(tap.commands.at(-2))) return;
