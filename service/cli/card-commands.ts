@@ -73,11 +73,11 @@ export const CARD_COMMANDS: Readonly<Record<string, Command>> = {
   decode: {
     summary: 'Check and decode a saved card; needs no service',
     operands: 'FILE...',
-    maxOperands: 8,
+    maxOperands: 100,
     notes:
       "FILE is a card image, a KVK dump, a ReadVSD or ReadKVK response, or holds an eGK's documents (PD, VD):\n" +
-      'as they are, as hex, base64 or gzip, or within JSON, XML or text. Several files hold the documents\n' +
-      'of one person. - is standard input.',
+      'as they are, as hex, base64 or gzip, or within JSON, XML, text or a log of commands. Several files\n' +
+      'hold the documents of one person, and those without card data are passed over. - is standard input.',
     options: [...FORMAT_OPTIONS, ...settings(({ key }) => key === 'kvkRules' || key.startsWith('form.'))],
     load: async () => (await import('./decode.js')).decode,
   },

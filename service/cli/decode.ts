@@ -1,15 +1,15 @@
 import { createReadStream } from 'node:fs';
 import { decodeCard } from '../core/cards/decode.js';
-import { MAX_INPUT_BYTES, readCardInput } from '../core/cards/input/read-input.js';
+import { MAX_INPUT_BYTES, readCardFiles } from '../core/cards/input/read-input.js';
 import { inLanguage } from '../core/cards/warnings.js';
 import { renderFormat } from '../core/formats/table.js';
-import { cannot, SetupError } from '../support/setup-error.js';
+import { cannot, errorCode, SetupError } from '../support/setup-error.js';
 import { EXIT, type Run } from './command.js';
 import { formatFlags } from './format-flags.js';
-import { bodyToPrint, languageFlag, printWarnings } from './output.js';
+import { bodyToPrint, languageFlag, printWarnings, tell } from './output.js';
 
 /** Stops just past the limit, so that a wrong file or a device cannot fill the memory. */
-async function readInput(file: string): Promise<Uint8Array> {
+async function readInput(file: string, isAmongOthers: boolean): Promise<Uint8Array> {
   let bytes = Buffer.alloc(0);
   try {
     for await (const chunk of file === '-' ? process.stdin : createReadStream(file)) {
@@ -17,7 +17,8 @@ async function readInput(file: string): Promise<Uint8Array> {
       if (bytes.length > MAX_INPUT_BYTES) break;
     }
   } catch (error) {
-    throw cannot(`read ${file}`, error);
+    // A pattern such as folder/* also names the folders within. Each counts as an empty file, and is passed over.
+    if (!isAmongOthers || errorCode(error) !== 'EISDIR') throw cannot(`read ${file}`, error);
   }
   return bytes;
 }
@@ -28,7 +29,10 @@ export const decode: Run = async ({ flags, operands: files, loadConfig }) => {
   const { format, parameters } = formatFlags(flags);
   const { kvkRules, form } = await loadConfig();
   const now = new Date();
-  const image = readCardInput(...(await Promise.all(files.map(readInput))));
+  const inputs = await Promise.all(files.map((file) => readInput(file, files.length > 1)));
+  const image = readCardFiles(inputs, (index) =>
+    tell(`Passed over, since it holds no card data: ${files[index]}`),
+  );
   const card = inLanguage(decodeCard(image, { now, kvkRules }), languageFlag(flags));
   const {
     body,

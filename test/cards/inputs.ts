@@ -118,3 +118,25 @@ export const WRAPPINGS = {
   'packed, as settings': (documents) =>
     documents.map((xml, index) => `file${index}=${base64(gzipSync(xml))}`).join('\n'),
 };
+
+/** EF.StatusVD as K2 and WINCrd2XML save it. */
+export const statusXml = (transaction) =>
+  `<StatusVD><UpdateTimestamp>20260302101500</UpdateTimestamp><Transaction>${transaction}</Transaction><Version><XML>5.2.0</XML></Version></StatusVD>`;
+
+const plainRows = (bytes) => rows(bytes, spaced);
+
+/** Ways to log a command and its answer, which ends with the status word. */
+export const LOGS = {
+  'opensc-tool': (command, answer) =>
+    `Sending: ${spaced(command)} \nReceived (SW1=0x${hex(answer.subarray(-2, -1))}, SW2=0x${hex(answer.subarray(-1))})` +
+    (answer.length > 2
+      ? `:\n${rows(answer.subarray(0, -2), (row) => `${spaced(row).padEnd(47)} ${printable(row)}`)}`
+      : ''),
+  'CT-API': (command, answer) =>
+    `CT_data(out) ctn: 1 dad: 0 sad: 2\n${spaced(command)}    Befehl an die Karte\nCT_data 0.060 sec\n` +
+    `CT_data(in) dad: 2 sad: 0 Ergebnis: 0\n${plainRows(answer)}`,
+  pcscd: (command, answer) => `00000021 APDU: ${spaced(command)}\n00063120 SW: ${spaced(answer)}`,
+  scriptor: (command, answer) => `> ${spaced(command)}\n< ${plainRows(answer)} : Normal processing.`,
+  'arrows after a time': (command, answer) =>
+    `[09:15:02.120] >> ${hex(command)}\n[09:15:02.190] << ${hex(answer)}`,
+};

@@ -9,7 +9,16 @@ import { asMobileRecord } from '../../service/drivers/simulator/samples/mobile-r
 import { SAMPLES } from '../../service/drivers/simulator/samples/samples.js';
 import { concat, fromHex, toHex } from '../../service/support/bytes.js';
 import { SHARED, sharedCard, sharedCardNames, withoutShared } from '../support/shared.js';
-import { base64, documentsOf, kvkForms, NOTATIONS, readVsdResponse, SAVED_AS, WRAPPINGS } from './inputs.js';
+import {
+  base64,
+  documentsOf,
+  kvkForms,
+  NOTATIONS,
+  readVsdResponse,
+  SAVED_AS,
+  statusXml,
+  WRAPPINGS,
+} from './inputs.js';
 import { decode, outcomeOf } from './support.js';
 
 const EGK = buildEgk({ insurance: { dmp: '05' } });
@@ -196,8 +205,62 @@ test.each([
   ['EF.StatusVD', [EF_PD, EF_VD, `31${EGK.files['EF.StatusVD'].slice(2)}`]],
   ['VSD_Status in JSON', [JSON.stringify({ pd, vd, VSD_Status: { Status: '1' } })]],
   ['VSD_Status in XML', [readVsdResponse(EGK, { status: '1' }).replaceAll('ReadVSDResponse', 'Result')]],
+  ['EF.StatusVD as XML', [pd, vd, statusXml(1)]],
+  ['EF.StatusVD as XML beside a card image', [JSON.stringify(EGK), statusXml(1)]],
+  ['EF.StatusVD as JSON', [JSON.stringify({ pd, vd, statusVd: { transaction: true } })]],
+  ['an attribute', [`${pd}${vd}<EF_StatusVD Transaction="1"/>`]],
+  ['a setting', [pd, vd, '[card]\nTransaktionsstatus = 1\n']],
+  ...Object.entries(WRAPPINGS).map(([how, wrap]) => [`StatusVD ${how}`, [wrap([statusXml(1), pd, vd])]]),
 ])('an unfinished update that %s shows is not passed over', (_, files) => {
   expect(faultOf(...files).reason).toBe('vsd-update-incomplete');
+});
+
+test.each([
+  '',
+  'Hößler, Marlene',
+  '<Results><errorCode>null</errorCode>\n<errorText/><Fehler> 0 </Fehler><status>READ_FINISHED</status></Results>',
+  '<Result errorCode="0" errorText=""><p>unclosed',
+  '{"type": "result", "errorCode": null, "errors": [], "failed": false, "success": true, "transactionId": 1}',
+  '[default]\r\nFehler=0\r\nLastError=\r\n',
+  'Karte gelesen, keine Fehler',
+  '5a0a80276999990000000011',
+  gzipSync('Karte gelesen'),
+])('a file that is no part of the card is passed over: %j', (other) => {
+  expect(valuesOf(other, pd, vd, gvd)).toEqual(EXPECTED);
+});
+
+test.each([
+  '<Results><errorCode>4008</errorCode></Results>',
+  '<Results><errorCode>null</errorCode><errorText>Karte gezogen</errorText></Results>',
+  '<Results><status>READ_FAILED</status></Results>',
+  '<Results><error code="4008"/></Results>',
+  '<Results><error code="4008"></error></Results>',
+  '{"error": {"code": 0}}',
+  '{"errorCode": "0815"}',
+  '{"success": false}',
+  'Fehler: keine Karte',
+  'Error: no card',
+  'Error:\ncard removed',
+  'Das Lesen ist fehlgeschlagen.',
+  gzipSync('Fehler 3011'),
+  SAVED_AS['UTF-16 LE']('Fehler 3011'),
+])('a file that reports a failure is not passed over: %j', (report) => {
+  expectRefusal([pd, vd, report], /^File 3: The file reports a failure/);
+});
+
+test("a private insurer's check-in loses its substitute values, and a statutory card with WOP 00 does not", () => {
+  const withInsurer = (id) =>
+    decode(buildEgk({ insurance: { wop: '00', insurer: { id, name: 'K', country: 'D' } } }));
+  const checkIn = withInsurer('168900028');
+  expect(checkIn.insurance).toEqual({
+    scheme: 'private',
+    insurer: { id: '168900028', name: 'K', country: 'D' },
+  });
+  expect(checkIn.warnings).toMatchObject([{ code: 'private-check-in' }]);
+  expect(withInsurer('109900019')).toMatchObject({
+    insurance: { scheme: 'statutory', wop: '00' },
+    warnings: [],
+  });
 });
 
 const withoutLine = (text, index) => text.split('\n').toSpliced(index, 1).join('\n');
@@ -211,7 +274,21 @@ test.each([
   ],
   ['a KVK beside an eGK', [pd, vd, KVK.template], /more than one.*a whole card/],
   ['two card images', [JSON.stringify(EGK), JSON.stringify(OTHER)], /more than one/],
-  ['a second file that holds nothing', [`${pd}${vd}`, 'Hößler'], /^File 2: The input is neither/],
+  ['files that all hold nothing', ['Marlene', 'Hößler'], /None of the files/],
+  ['a status that is neither open nor closed', [pd, vd, statusXml(2)], /^File 3: .*neither 0 nor 1/],
+  [
+    'a status that is cut short',
+    [JSON.stringify({ pd, vd, status: statusXml(1).slice(0, 60) })],
+    /cut short/,
+  ],
+  ['a further file that lost a hex digit', [pd, vd, toHex(EF_PD).slice(1)], /^File 3: .*odd number/],
+  [
+    'a further status that lost a hex digit',
+    [pd, vd, `31${EGK.files['EF.StatusVD'].slice(2, -1)}`],
+    /^File 3: /,
+  ],
+  ['a further file that is too large to search', [pd, vd, ' '.repeat(2 ** 19)], /^File 3: .*larger/],
+  ['a SOAP fault beside documents', [pd, vd, '<Envelope><Body><Fault/></Body></Envelope>'], /SOAP fault/],
   ['protected data alone', [gvd], /Found protected data \(GVD\), but the personal data \(PD\), insurance/],
   [
     'documents of different versions',
@@ -268,6 +345,10 @@ test.each([
     'a:',
     '0000: 00\n',
     '20 20 .\n',
+    '> 00 B0 7F 00 00\n< 01 90 00\n',
+    '< 00\n',
+    '> 00',
+    'error ',
   ].map((unit) => [JSON.stringify(unit), () => filled(unit)]),
   ['blanks after base64', () => filled(' ', 'G'.repeat(40), '.')],
   ['blanks in a dump', () => filled(' ', '0000', '.')],
@@ -285,4 +366,5 @@ test.each([
   ],
 ])('a file of %s up to the size limit is refused', (_, content) => {
   expectRefusal([content()], /^(?!The input is larger)/);
+  expectRefusal([content(), ''], /./);
 });

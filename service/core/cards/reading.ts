@@ -5,6 +5,8 @@ export interface Reading {
   card: Omit<Card, 'warnings'>;
   /** Paths of the values that were left out because they make no sense. */
   invalidFields: string[];
+  /** The data is not a card's, but that of a private insurer's online check-in. */
+  isCheckIn?: boolean;
 }
 
 /** Without the keys whose value is undefined or empty: a Card leaves an absent value out. */

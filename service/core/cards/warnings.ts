@@ -35,6 +35,10 @@ export const WARNINGS = {
     de: 'Die KVK einer gesetzlichen Krankenkasse ist seit 2015 ungültig. Bitte nach der eGK fragen.',
     en: 'The KVK of a statutory insurer has been invalid since 2015. Ask for the eGK.',
   },
+  'private-check-in': {
+    de: 'Die Daten stammen aus dem Online-Check-in einer privaten Krankenversicherung, nicht von einer Karte. Bitte privat abrechnen.',
+    en: "The data comes from a private insurer's online check-in, not from a card. Bill the patient privately.",
+  },
   'birth-date-unknown': {
     de: 'Die Karte nennt kein Geburtsdatum. Bitte erfragen.',
     en: 'The card gives no birth date. Ask for it.',
@@ -64,7 +68,7 @@ const isRetiredKvk = ({ kvk, insurance }: Reading['card']): boolean =>
 /** The card was updated, or needed no update. */
 const GOOD_RESULTS = [1, 2];
 
-export function warningsFor({ card, invalidFields }: Reading, now: Date): Warning[] {
+export function warningsFor({ card, invalidFields, isCheckIn = false }: Reading, now: Date): Warning[] {
   const { start, end, insurer, billingInsurer } = card.insurance;
   // Cover counts on the day of the visit (P2-166).
   const day = card.mobile?.capturedOn ?? localDay(now);
@@ -82,6 +86,7 @@ export function warningsFor({ card, invalidFields }: Reading, now: Date): Warnin
     [card.generation === 'G1' || card.generation === 'G1plus', 'generation-retired', 'generation'],
     [isRetiredSchema(card.vsd?.version), 'vsd-version-retired', 'vsd.version'],
     [isRetiredKvk(card), 'kvk-retired', 'kvk.vknr'],
+    [isCheckIn, 'private-check-in', 'insurance.scheme'],
     [!card.person.birthDate && !invalid.has('person.birthDate'), 'birth-date-unknown', 'person.birthDate'],
     [
       !!card.onlineCheck && !GOOD_RESULTS.includes(card.onlineCheck.result),

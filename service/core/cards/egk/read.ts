@@ -26,6 +26,13 @@ function schemeOf(schema: Schema, documents: readonly VsdDocument[]): Insurance[
   );
 }
 
+/**
+ * Private insurers' online check-in uses the statutory schema with substitute values, among them WOP 00 (gematik's
+ * guide to the Ersatzbescheinigung). KBV allows that WOP on a statutory card too, whose insurer's id begins with 10.
+ */
+const isPrivateCheckIn = ({ wop, insurer }: Partial<Insurance> = {}): boolean =>
+  wop === '00' && !insurer?.id?.startsWith('10');
+
 export function readEgk({ state, files, mobile, receipt }: EgkImage): Reading {
   if (state === 'no-root-application') throw new ProblemError('egk-outdated');
   const generation = generationOf(files);
@@ -50,6 +57,16 @@ export function readEgk({ state, files, mobile, receipt }: EgkImage): Reading {
   const onlineCheck = receipt ? readReceipt(fromHex(receipt)) : undefined;
   if (receipt && !onlineCheck) invalidFields.push('onlineCheck');
 
+  const isCheckIn = isPrivateCheckIn(values.insurance);
+  const insurance: Insurance = { scheme: schemeOf(schema, documents), ...values.insurance };
+  // Its start of cover is the day on which it was sent.
+  const withoutSubstitutes = {
+    scheme: 'private',
+    start: undefined,
+    insurantType: undefined,
+    wop: undefined,
+  } as const;
+
   const card = present<Reading['card']>({
     type: 'egk',
     generation,
@@ -62,11 +79,11 @@ export function readEgk({ state, files, mobile, receipt }: EgkImage): Reading {
     person: { ...values.person, insurantId, familyName },
     address: values.address,
     postBox: values.postBox,
-    insurance: { scheme: schemeOf(schema, documents), ...values.insurance },
+    insurance: isCheckIn ? present({ ...insurance, ...withoutSubstitutes }) : insurance,
     provisional: values.provisional,
     onlineCheck,
   });
-  if (!mobile && !status?.capture) return { card, invalidFields };
+  if (!mobile && !status?.capture) return { card, invalidFields, isCheckIn };
   const parts = [efStatusVd, streams.pd, streams.vd, streams.gvd ?? new Uint8Array()];
   return asStored({ card, invalidFields }, parts, status?.capture);
 }

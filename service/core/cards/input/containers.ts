@@ -1,6 +1,9 @@
-/** What XML and JSON hold: a card's documents, and strings that may hold more. No program's layout is known here. */
+/** What XML and JSON hold: a card's documents, and strings that may hold more. */
 import { ProblemError } from '../../problems/fault.js';
+import { toHex } from '../../../support/bytes.js';
+import { elementAt } from '../egk/mapping.js';
 import { ROOTS } from '../egk/schemas.js';
+import { encodeStatus } from '../egk/status.js';
 import { checkImage } from '../image.js';
 import type { Refusal } from '../refusals.js';
 import type { XmlElement } from '../xml.js';
@@ -17,7 +20,7 @@ const KINDS = new Map<string, 'pd' | 'vd' | 'gvd' | 'receipt'>([
 ]);
 
 /** The name of an element that is a document, with any prefix, as the source of a regular expression. */
-export const DOCUMENT_NAME = `(?:[\\w.-]{1,40}:)?(?:${[...KINDS.keys()].join('|')}|Read(?:VSD|KVK)Response)`;
+export const DOCUMENT_NAME = `(?:[\\w.-]{1,40}:)?(?:${[...KINDS.keys()].join('|')}|StatusVD|Read(?:VSD|KVK)Response)`;
 
 /** A replacement character, UTF-8 read as single bytes, or the card's ISO 8859-15 read as ISO 8859-1. */
 const MISREAD = /[\ufffd\x80-\x9f¤¦¨´¸¼½¾]|[ÂÃÅ][\xa1-\xbf€‚„…†‡ˆ‰‹‘’“”•–—˜™›œŸ]/;
@@ -42,12 +45,27 @@ function spelled(element: XmlElement, outerNamespace: string, refuse: Refusal): 
   return `<${name}${head}>${escaped(inner ? text.trim() : text, refuse)}${inner}</${name}>`;
 }
 
-/** A program that passes on a Konnektor's answer in its own wrapping may keep VSD_Status, which has to count. */
+/** A program may keep a Konnektor's VSD_Status, or the card's EF.StatusVD, in its own wrapping. That has to count. */
 function requireNoOpenUpdate(name: string, entries: () => (readonly [string, unknown])[]): void {
-  if (!/vsd_?status$/i.test(name)) return;
+  if (!/(?:vsd_?status|status_?vd)$/i.test(name)) return;
   const isOpen = ([key, value]: readonly [string, unknown]): boolean =>
-    /status$/i.test(key) && (value === 1 || (typeof value === 'string' && value.trim() === '1'));
+    /(?:status|transaction)$/i.test(key) &&
+    (value === 1 || value === true || (typeof value === 'string' && /^\s*(?:1|true)\s*$/i.test(value)));
   if (entries().some(isOpen)) throw new ProblemError('vsd-update-incomplete');
+}
+
+/** EF.StatusVD as K2 and WINCrd2XML save it. Its time and version are kept where they have the card's form. */
+function savedStatus(element: XmlElement, refuse: Refusal): Part[] {
+  const value = (path: string): string => elementAt(element, path, refuse)?.text.trim() ?? '';
+  if (value('Transaction') !== '0') {
+    throw refuse(
+      'StatusVD: Transaction fehlt oder ist weder 0 noch 1.',
+      'StatusVD: Transaction is missing, or is neither 0 nor 1.',
+    );
+  }
+  const [updatedAt, version] = [value('UpdateTimestamp'), value('Version/XML')];
+  if (!/^\d{14}$/.test(updatedAt) || !/^\d{1,3}\.\d{1,3}\.\d{1,4}$/.test(version)) return [];
+  return [{ kind: 'status', content: toHex(encodeStatus({ open: false, updatedAt, version })) }];
 }
 
 export function contentsOfXml(element: XmlElement, refuse: Refusal): Content[] {
@@ -57,7 +75,13 @@ export function contentsOfXml(element: XmlElement, refuse: Refusal): Content[] {
     return [{ kind, content: spelled(element, '', refuse) }];
   }
   if (isResponse(element)) return [{ kind: 'card', image: imageOfElement(element) }];
-  requireNoOpenUpdate(name, () => children.map((child) => [child.name, child.text]));
+  requireNoOpenUpdate(name, () => [
+    ...attributes,
+    ...children.map((child) => [child.name, child.text] as const),
+  ]);
+  if (name === 'StatusVD' && children.some((child) => /^(?:Transaction|UpdateTimestamp)$/.test(child.name))) {
+    return savedStatus(element, refuse);
+  }
   return [text, ...attributes.values(), ...children.flatMap((child) => contentsOfXml(child, refuse))];
 }
 

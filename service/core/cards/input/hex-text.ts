@@ -78,7 +78,11 @@ function joined(rows: readonly Row[], radix: number): Uint8Array | undefined {
 }
 
 /** Each run of rows in a text, such as a tool's output, and the lines that may be something else. */
-export function hexBlocks(text: string, refuse: Refusal): { blocks: Uint8Array[]; rest: string } {
+export function hexBlocks(
+  text: string,
+  refuse: Refusal,
+  minBytes = MIN_BLOCK_BYTES,
+): { blocks: Uint8Array[]; rest: string } {
   const blocks: Uint8Array[] = [];
   const rest: string[] = [];
   let rows: Row[] = [];
@@ -91,7 +95,7 @@ export function hexBlocks(text: string, refuse: Refusal): { blocks: Uint8Array[]
         'The offsets of the hex dump do not fit its bytes. Is a line missing?',
       );
     }
-    if (bytes.length >= MIN_BLOCK_BYTES) blocks.push(bytes);
+    if (bytes.length >= minBytes) blocks.push(bytes);
     if (blocks.length > MAX_BLOCKS) {
       throw refuse('Der Text enthält viel mehr als eine Karte.', 'The text holds far more than one card.');
     }

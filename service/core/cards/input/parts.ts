@@ -16,11 +16,14 @@ const NAMES = {
   gvd: { de: 'geschützte Daten (GVD)', en: 'protected data (GVD)' },
   receipt: { de: 'Prüfungsnachweis', en: 'the receipt of an online check' },
   status: { de: 'EF.StatusVD', en: 'EF.StatusVD' },
+  serial: { de: 'EF.GDO', en: 'EF.GDO' },
+  version: { de: 'EF.Version', en: 'EF.Version' },
+  version2: { de: 'EF.Version2', en: 'EF.Version2' },
 } as const satisfies Record<string, Text>;
 
 type Kind = keyof typeof NAMES;
 
-/** `content` is a document's XML in one spelling, or the hex of EF.StatusVD. */
+/** `content` is a document's XML in one spelling, or the hex of a file, with commas between its records. */
 export type Part = { kind: 'card'; image: CardImage } | { kind: Exclude<Kind, 'card'>; content: string };
 
 function named(kinds: readonly Kind[]): Text {
@@ -68,7 +71,7 @@ export function imageOfParts(found: readonly Part[]): CardImage {
     if (part.kind === 'card') return part.image;
     contents[part.kind] = part.content;
   }
-  const { pd, vd, gvd, receipt, status } = contents;
+  const { pd, vd, gvd, receipt, status, serial, version, version2 } = contents;
   if (!pd || !vd) {
     const [has, lacks] = [named(kinds), named((['pd', 'vd'] as const).filter((kind) => !contents[kind]))];
     throw invalidInput(
@@ -80,6 +83,9 @@ export function imageOfParts(found: readonly Part[]): CardImage {
     type: 'egk',
     ...(receipt && { receipt: toHex(packed(receipt)) }),
     files: {
+      ...(serial && { 'EF.GDO': serial }),
+      ...(version && { 'EF.Version': version.split(',') }),
+      ...(version2 && { 'EF.Version2': version2 }),
       ...(status && { 'EF.StatusVD': status }),
       'EF.PD': toHex(encodePd(packed(pd))),
       'EF.VD': toHex(encodeVd(packed(vd), gvd ? packed(gvd) : undefined)),

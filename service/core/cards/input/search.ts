@@ -6,10 +6,12 @@ import { checkImage } from '../image.js';
 import { FIXED_LENGTH } from '../kvk/fixed.js';
 import { within, type Refusal } from '../refusals.js';
 import { parseXml } from '../xml.js';
+import { readLog } from './apdu-log.js';
 import { type Content, contentsOfJson, contentsOfXml, DOCUMENT_NAME } from './containers.js';
 import { startsWithGzip, unpackedMembers } from './gzip-members.js';
-import { hexBlocks, hexDigits } from './hex-text.js';
+import { hexDigits } from './hex-text.js';
 import { dumpOf } from './kvk-dump.js';
+import { contentsOfLog } from './logged-files.js';
 import type { Part } from './parts.js';
 
 interface Place {
@@ -20,6 +22,8 @@ interface Place {
   amongOthers: boolean;
   /** What is left to search in the whole file. It keeps a refusal quick, however the file is packed. */
   budget: { bytes: number };
+  /** Collects each text that is searched. */
+  texts?: string[];
 }
 
 const MAX_DEPTH = 8;
@@ -139,7 +143,7 @@ function inProse(text: string, place: Place): Part[] {
   const documents = (text.match(DOCUMENT) ?? []).flatMap((xml) =>
     contentsOfXml(parseXml(xml, place.refuse, ''), place.refuse),
   );
-  const { blocks, rest } = hexBlocks(text.replace(DOCUMENT, '\n.\n'), place.refuse);
+  const { exchanges, blocks, rest } = readLog(text.replace(DOCUMENT, '\n.\n'), place.refuse);
   if (DOCUMENT_END.test(rest)) {
     throw place.refuse('Einem XML-Dokument fehlt der Anfang.', 'An XML document lacks its beginning.');
   }
@@ -150,7 +154,7 @@ function inProse(text: string, place: Place): Part[] {
   });
   return [
     ...inContents(documents, below(place, 'XML', true)),
-    ...inContents(blocks, below(place, 'Hex', true)),
+    ...inContents([...contentsOfLog(exchanges, place.refuse), ...blocks], below(place, 'Hex', true)),
     ...runs,
   ];
 }
@@ -158,6 +162,7 @@ function inProse(text: string, place: Place): Part[] {
 /** `bytes` are those that a KVK's checks would see. */
 function inText(text: string, bytes: Uint8Array, place: Place): Part[] {
   const content = text.trim();
+  place.texts?.push(content);
   if (content === '') return orRefuse([], place, 'Die Eingabe ist leer.', 'The input is empty.');
   // A log's lines may begin with a bracket too.
   const startsLikeJson = /^(?:\{|\[\s*(?:[[{"\]]|-?\d+\s*,))/.test(content);
@@ -221,4 +226,13 @@ function search(input: string | Uint8Array, place: Place): Part[] {
 /** At least one part, or request-invalid with what was found instead. */
 export function partsIn(file: Uint8Array, refuse: Refusal): Part[] {
   return search(file, { refuse, depth: 0, amongOthers: false, budget: { bytes: MAX_SEARCHED_BYTES } });
+}
+
+/** The texts in a file that holds no card data. Undefined if it holds some; damaged card data is refused. */
+export function textsWithoutCard(file: Uint8Array, refuse: Refusal): string[] | undefined {
+  const texts: string[] = [];
+  const budget = { bytes: MAX_SEARCHED_BYTES };
+  return search(file, { refuse, depth: 0, amongOthers: true, budget, texts }).length === 0
+    ? texts
+    : undefined;
 }
