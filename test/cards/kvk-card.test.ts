@@ -64,6 +64,19 @@ test('"Postfach" makes a PO box and no street address', () => {
 });
 
 test.each([
+  ['Firma Nord Postfach 1020', '1020'],
+  ['Ring 3/Postfach 1020', '1020'],
+  ['Ring 3 (Postfach 1020)', '1020'],
+  ['Postfach-Nr. 1020', '1020'],
+  ['Großpostfach 1020', '1020'],
+  ['1020 POSTFACH', '1020'],
+  ['Ring 3 Postfach', undefined],
+])('"%s" is the PO box %s', (street, number) => {
+  const { address, postBox } = cardWith({ street });
+  expect([address, postBox.number, postBox.city]).toEqual([undefined, number, 'Jena']);
+});
+
+test.each([
   ['29022000', '2000-02-29'],
   ['00081964', '1964-08'],
   ['00001964', '1964'],

@@ -19,6 +19,12 @@ export function cutTo(width: number, value: Cuttable = ''): string {
   return words(cut.slice(0, room).trimEnd(), kept).slice(0, width);
 }
 
+/** Leaves out the words at the end that do not fit. Only a first word that is too long by itself is cut within. */
+export function cutBetweenWords(width: number, text: string): string {
+  const end = text.length > width ? text.lastIndexOf(' ', width) : -1;
+  return text.slice(0, end > 0 ? end : width).trimEnd();
+}
+
 /** Writes a date such as 1964-08 in a pattern such as DD.MM.YY, with 00 for the parts that are unknown. */
 export function dateAs(pattern: string, date: string | undefined): string | undefined {
   if (date === undefined) return undefined;

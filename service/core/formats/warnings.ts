@@ -16,8 +16,8 @@ export const FORMAT_WARNINGS = {
     en: "KBV's checker warns of a VSD version above 5.2.0 in field 3006.",
   },
   'value-cut': {
-    de: 'Ein Name oder eine Anschrift wurde auf die Feldlänge von GDT gekürzt.',
-    en: 'A name or an address was cut to the field length of GDT.',
+    de: 'Ein Name oder eine Anschrift wurde auf die Feldlänge von GDT oder KVDT gekürzt.',
+    en: 'A name or an address was cut to the field length of GDT or KVDT.',
   },
   'identifier-too-long': {
     de: 'Eine Kennung ist länger als ihr GDT-Feld. Sie steht ungekürzt im Satz.',

@@ -10,7 +10,8 @@ function code(text: string, digits: number): string | undefined {
 }
 
 export const VALUE_KINDS = {
-  text: (text) => text,
+  // Control characters and invisible marks alone are no name, and every format but JSON would drop them.
+  text: (text) => (/[^\p{Cc}\p{Cf}\p{Z}]/u.test(text) ? text : undefined),
   letter: (text) => (/^[A-Za-z]$/.test(text) ? text.toUpperCase() : undefined),
   digit: (text) => code(text, 1),
   twoDigits: (text) => code(text, 2),

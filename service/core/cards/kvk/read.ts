@@ -21,7 +21,8 @@ const SUPPLEMENTS: readonly (readonly [characters: string, meaning: Partial<Insu
   ['SP', { dmp: '06' }],
 ];
 
-const POST_BOX = /^Postfach(?![a-zäöüß])[ .]*(.*)$/i;
+/** The word may stand anywhere (KBV's mapping, table 4), but a street such as Postfachweg is a street. */
+const POST_BOX = /^(.*?)Postfach(?:[ -]?(?:nr|nummer))?(?![a-zäöüß])[ .-]*(.*)$/i;
 
 /** A number after a blank or a full stop, as in 12, 12a, 12 a, 12-14, 12/3 or 12 1/2. */
 const STREET_AND_NUMBER =
@@ -39,7 +40,14 @@ function addressOf(fields: KvkFields): Pick<Card, 'address' | 'postBox'> {
   const place = { postalCode: fields.postalCode, city: fields.city, country: fields.country || 'D' };
   const line = fields.street ?? '';
   const box = POST_BOX.exec(line);
-  if (box) return { postBox: present({ number: box[1], ...place }) };
+  if (box) {
+    const [, before = '', after = ''] = box;
+    // Digits before the word are the box's only where nothing else is, since they may be a house number.
+    const number = before.endsWith('(')
+      ? after.replace(/\)$/, '')
+      : after || /^[\d ]+$/.exec(before)?.[0].trim();
+    return { postBox: present({ number, ...place }) };
+  }
   const [, street = line, houseNumber] = STREET_AND_NUMBER.exec(line) ?? [];
   return { address: present({ street: street.trimEnd(), houseNumber, ...place }) };
 }

@@ -3,7 +3,7 @@ import type { Card } from '../../model/card.js';
 import type { FormatOptions, Source, Written } from '../format.js';
 import type { FormatParameters } from '../parameters.js';
 import { fit, REPERTOIRES } from '../repertoire.js';
-import { type Cuttable, cutTo, dateAs, singleAddress, withTexts, words } from '../values.js';
+import { type Cuttable, cutBetweenWords, cutTo, dateAs, singleAddress, withTexts, words } from '../values.js';
 import { applying } from '../warnings.js';
 import { type Field, toLines } from './lines.js';
 
@@ -13,8 +13,15 @@ const SEXES = new Map([
   ['W', '2'],
 ]);
 
-/** A cut identifier could be another patient's or another program's, so one that is too long stays whole. */
-type Row = readonly [id: number, value: Cuttable, length: number, kind?: 'identifier'];
+type Row = readonly [id: number, value: Cuttable, length: number, kind?: 'identifier' | 'words'];
+
+function fieldOf([id, value, length, kind]: Row): Field {
+  const whole = cutTo(Infinity, value);
+  // A cut identifier could be another patient's or another program's, so one that is too long stays whole.
+  if (kind === 'identifier') return [id, whole];
+  // Half a title or prefix would read as another one.
+  return [id, kind === 'words' ? cutBetweenWords(length, whole) : cutTo(length, value)];
+}
 
 function rowsOf(card: Card, parameters: FormatParameters, charsetCode: string): Row[] {
   const { person } = card;
@@ -25,11 +32,11 @@ function rowsOf(card: Card, parameters: FormatParameters, charsetCode: string): 
     [9206, charsetCode, 1],
     [9218, '02.10', 5],
     [3000, parameters.patientNumber, 10, 'identifier'],
-    [3100, words(person.nameAddition, person.familyNamePrefix), 15],
+    [3100, words(person.nameAddition, person.familyNamePrefix), 15, 'words'],
     [3101, person.familyName, 28],
     [3102, person.givenName, 28],
     [3103, dateAs('DDMMYYYY', person.birthDate), 8],
-    [3104, person.title, 15],
+    [3104, person.title, 15, 'words'],
     [3105, person.insurantId, 12, 'identifier'],
     [3106, words(address.postalCode, address.city), 30],
     [3107, [address.street, address.number], 28],
@@ -48,10 +55,7 @@ export function renderGdt(
   const fitted = withTexts({ card, parameters }, (text) => fit(text, repertoire));
   const rows = rowsOf(fitted.card, fitted.parameters, CHARSETS[charset]);
   const tooLong = rows.filter(([, value, length]) => cutTo(Infinity, value).length > length);
-  const content = toLines(
-    rows.map(([id, value, length, kind]): Field => [id, cutTo(kind ? Infinity : length, value)]),
-    repertoire,
-  );
+  const content = toLines(rows.map(fieldOf), repertoire);
   const head = (length: number): string =>
     toLines(
       [
@@ -63,8 +67,8 @@ export function renderGdt(
   return {
     body: repertoire.encode(head(head(0).length + content.length) + content),
     warnings: applying({
-      'value-cut': tooLong.some(([, , , kind]) => !kind),
-      'identifier-too-long': tooLong.some(([, , , kind]) => kind),
+      'value-cut': tooLong.some(([, , , kind]) => kind !== 'identifier'),
+      'identifier-too-long': tooLong.some(([, , , kind]) => kind === 'identifier'),
     }),
   };
 }

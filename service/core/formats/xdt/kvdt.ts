@@ -5,7 +5,7 @@ import { hasWarning, whyInvalid } from '../../cards/warnings.js';
 import type { Card } from '../../model/card.js';
 import { ProblemError } from '../../problems/fault.js';
 import type { Source, Written } from '../format.js';
-import { REPERTOIRES } from '../repertoire.js';
+import { fit, REPERTOIRES } from '../repertoire.js';
 import { dateAs, insurerToBill } from '../values.js';
 import { applying, protectedDataWarnings } from '../warnings.js';
 import { type Field, toLines } from './lines.js';
@@ -17,6 +17,18 @@ const MANDATORY = [3102, 3103, 3108, 4111];
 function dayOfReading(card: Card): string | undefined {
   if (whyInvalid(card)) return undefined;
   return card.mobile ? card.mobile.capturedOn : card.readAt && localDay(new Date(card.readAt));
+}
+
+const REPERTOIRE = REPERTOIRES['iso-8859-15'];
+const POST_BOX_LENGTH = 8;
+
+/** Field 3123. A number that is too long first loses its blanks, then the text after its digits, then its end. */
+function postBoxNumber({ postBox }: Card): { text: string; isCut: boolean } {
+  const whole = fit(postBox?.number ?? '', REPERTOIRE);
+  if (whole.length <= POST_BOX_LENGTH) return { text: whole, isCut: false };
+  const compact = whole.replaceAll(' ', '');
+  if (compact.length <= POST_BOX_LENGTH) return { text: compact, isCut: false };
+  return { text: (/^\d+/.exec(compact)?.[0] ?? whole).slice(0, POST_BOX_LENGTH), isCut: true };
 }
 
 /** In the order of the record, which KBV's checker holds a file to. */
@@ -44,7 +56,7 @@ function fieldsOf(card: Card): Field[] {
     [3113, address?.city],
     [3121, postBox?.postalCode],
     [3122, postBox?.city],
-    [3123, postBox?.number],
+    [3123, postBoxNumber(card).text],
     [3124, postBox?.country],
     [3116, insurance.wop],
     [3108, insurance.insurantType],
@@ -79,14 +91,14 @@ export function renderKvdt({ card }: Source): Written {
       },
     });
   }
-  const repertoire = REPERTOIRES['iso-8859-15'];
   const fields = fieldsOf(card);
   return {
-    body: repertoire.encode(toLines(fields, repertoire)),
+    body: REPERTOIRE.encode(toLines(fields, REPERTOIRE)),
     warnings: [
       ...protectedDataWarnings(card),
       ...applying({
         'not-billable': !isBillable(card, fields),
+        'value-cut': postBoxNumber(card).isCut,
         'vsd-version-newer': (card.vsd?.version ?? '') > SCHEMAS['5.2.0'].version,
       }),
     ],
