@@ -8,8 +8,14 @@ import { EXIT, type Run } from './command.js';
 import { formatFlags } from './format-flags.js';
 import { bodyToPrint, languageFlag, printWarnings, tell } from './output.js';
 
-/** Stops just past the limit, so that a wrong file or a device cannot fill the memory. */
-async function readInput(file: string, isAmongOthers: boolean): Promise<Uint8Array> {
+/** Any other empty file may be one of the card's that could not be written. */
+const MAY_BE_EMPTY = /\.(?:lock|lck|log|pid)$/i;
+
+/**
+ * Stops just past the limit, so that a wrong file or a device cannot fill the memory. Gives undefined for what a
+ * pattern such as folder/* names beside a card's files.
+ */
+async function readInput(file: string, isAmongOthers: boolean): Promise<Uint8Array | undefined> {
   let bytes = Buffer.alloc(0);
   try {
     for await (const chunk of file === '-' ? process.stdin : createReadStream(file)) {
@@ -17,10 +23,10 @@ async function readInput(file: string, isAmongOthers: boolean): Promise<Uint8Arr
       if (bytes.length > MAX_INPUT_BYTES) break;
     }
   } catch (error) {
-    // A pattern such as folder/* also names the folders within. Each counts as an empty file, and is passed over.
-    if (!isAmongOthers || errorCode(error) !== 'EISDIR') throw cannot(`read ${file}`, error);
+    if (isAmongOthers && errorCode(error) === 'EISDIR') return undefined;
+    throw cannot(`read ${file}`, error);
   }
-  return bytes;
+  return isAmongOthers && bytes.length === 0 && MAY_BE_EMPTY.test(file) ? undefined : bytes;
 }
 
 export const decode: Run = async ({ flags, operands: files, loadConfig }) => {

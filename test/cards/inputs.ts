@@ -135,7 +135,8 @@ export const LOGS = {
   'CT-API': (command, answer) =>
     `CT_data(out) ctn: 1 dad: 0 sad: 2\n${spaced(command)}    Befehl an die Karte\nCT_data 0.060 sec\n` +
     `CT_data(in) dad: 2 sad: 0 Ergebnis: 0\n${plainRows(answer)}`,
-  pcscd: (command, answer) => `00000021 APDU: ${spaced(command)}\n00063120 SW: ${spaced(answer)}`,
+  pcscd: (command, answer) =>
+    `\x1b[36m00000021\x1b[0m APDU: ${spaced(command)}\n00063120 SW: ${spaced(answer)}`,
   scriptor: (command, answer) => `> ${spaced(command)}\n< ${plainRows(answer)} : Normal processing.`,
   'arrows after a time': (command, answer) =>
     `[09:15:02.120] >> ${hex(command)}\n[09:15:02.190] << ${hex(answer)}`,

@@ -216,7 +216,6 @@ test.each([
 });
 
 test.each([
-  '',
   'Hößler, Marlene',
   '<Results><errorCode>null</errorCode>\n<errorText/><Fehler> 0 </Fehler><status>READ_FINISHED</status></Results>',
   '<Result errorCode="0" errorText=""><p>unclosed',
@@ -274,6 +273,7 @@ test.each([
   ],
   ['a KVK beside an eGK', [pd, vd, KVK.template], /more than one.*a whole card/],
   ['two card images', [JSON.stringify(EGK), JSON.stringify(OTHER)], /more than one/],
+  ['an empty file, as a failed export leaves', [pd, vd, '\r\n'], /^File 3: The input is empty/],
   ['files that all hold nothing', ['Marlene', 'Hößler'], /None of the files/],
   ['a status that is neither open nor closed', [pd, vd, statusXml(2)], /^File 3: .*neither 0 nor 1/],
   [
@@ -366,5 +366,5 @@ test.each([
   ],
 ])('a file of %s up to the size limit is refused', (_, content) => {
   expectRefusal([content()], /^(?!The input is larger)/);
-  expectRefusal([content(), ''], /./);
+  expectRefusal([content(), 'other'], /./);
 });

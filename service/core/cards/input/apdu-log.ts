@@ -1,4 +1,5 @@
 /** Takes a log of commands and answers apart: opensc-tool's, pcscd's, a CT-API trace, or lines after > and <. */
+import { stripVTControlCharacters } from 'node:util';
 import { type Command, parseCommand, parseResponse, type Response, SW } from '../../iso7816/apdu.js';
 import { fromHex } from '../../../support/bytes.js';
 import type { Refusal } from '../refusals.js';
@@ -31,7 +32,10 @@ interface Entry {
 function entriesOf(text: string): Entry[] {
   let entry: Entry = { is: 'other', lines: [] };
   const entries = [entry];
-  for (const line of text.split(/[\r\n]+/).map((untrimmed) => untrimmed.trim())) {
+  // A log that was copied from a terminal may keep its colours.
+  for (const line of stripVTControlCharacters(text)
+    .split(/[\r\n]+/)
+    .map((untrimmed) => untrimmed.trim())) {
     const [command, answer] = [COMMAND.exec(line), ANSWER.exec(line)];
     const [found = '', sw1, sw2 = ''] = command ?? answer ?? [];
     // Some tools repeat the marker on each line of an answer.

@@ -39,7 +39,8 @@ const NO_FAILURE = new RegExp(
 
 /**
  * `texts` are the file's own text and all that was unpacked from it. A program that has failed may leave the last
- * patient's documents beside its report, so such a report ends the reading. Gives false for damaged card data.
+ * patient's documents beside its report, so such a report ends the reading. Gives false for damaged card data, and
+ * for an empty file, which may be a status or a report that could not be written.
  */
 export function mayBePassedOver(texts: readonly string[], refuse: Refusal): boolean {
   if (texts.some((text) => OPEN_UPDATE.test(text))) throw new ProblemError('vsd-update-incomplete');
@@ -49,5 +50,5 @@ export function mayBePassedOver(texts: readonly string[], refuse: Refusal): bool
       'The file reports a failure, so the others may be those of an earlier card. Read the card again, or leave this file out if it is not about this read.',
     );
   }
-  return !texts.some((text) => REMAINS.test(text));
+  return texts[0] !== '' && !texts.some((text) => REMAINS.test(text));
 }

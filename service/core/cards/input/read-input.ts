@@ -29,16 +29,17 @@ function partsAmongFiles(file: Uint8Array, refuse: Refusal): Part[] {
 
 /**
  * Several files hold the documents of one card, and `onPassedOver` gets the index of each that is no part of it.
- * A problem names a file by its number, since its name may be the patient's.
+ * Undefined stands for one that the caller knows to be none. A problem names a file by its number, since its name may
+ * be the patient's.
  */
 export function readCardFiles(
-  files: readonly Uint8Array[],
+  files: readonly (Uint8Array | undefined)[],
   onPassedOver: (index: number) => void = () => undefined,
 ): CardImage {
   const parts = files.flatMap((file, index) => {
-    if (files.length === 1) return partsOfFile(file, invalidInput);
+    if (file && files.length === 1) return partsOfFile(file, invalidInput);
     const inFile: Refusal = (de, en) => invalidInput(`Datei ${index + 1}: ${de}`, `File ${index + 1}: ${en}`);
-    const found = partsAmongFiles(file, inFile);
+    const found = file ? partsAmongFiles(file, inFile) : [];
     if (found.length === 0) onPassedOver(index);
     return found;
   });
