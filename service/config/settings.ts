@@ -17,7 +17,7 @@ export const SETTINGS: readonly Setting[] = [
   { key: 'pcscBinding', flag: 'pcsc-binding', argument: 'koffi|pcsclite', read: value.choice('koffi', 'pcsclite'), help: 'How PC/SC is reached (koffi)' },
   { key: 'pcscLibrary', flag: 'pcsc-library', argument: 'FILE', read: value.device, help: "PC/SC library, in place of the system's" },
   { key: 'ignoreReaders', flag: 'ignore-reader', argument: 'TEXT', separator: ITEMS, read: value.text, help: 'Leave PC/SC readers with this in their name alone' },
-  { key: 'tryAllCards', flag: 'try-all-cards', read: value.flag, help: 'Do not leave security keys, SIMs and the like alone' },
+  { key: 'tryAllCards', flag: 'try-all-cards', read: value.flag, help: 'Do not leave security keys, door badges, SIMs and the like alone' },
   { key: 'serial', flag: 'serial', argument: 'PATH[,baud=N][,parity=even|none|odd]', separator: ITEMS, read: value.serial, help: 'A serial T=1 terminal' },
   { key: 'ctapi', flag: 'ctapi', argument: 'LIBRARY[,ctn=N][,pn=N][,baud=N][,node=EXECUTABLE]', separator: ITEMS, read: value.ctapi, help: 'A CT-API terminal' },
   ...KONNEKTOR_SETTINGS,

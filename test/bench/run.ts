@@ -1,5 +1,6 @@
 /** `npm run bench [NAME...]`. It exits with 1 if a figure misses its bound. docs/contributors/performance.md has the method. */
 import { cpus } from 'node:os';
+import { contactlessRead } from './contactless.js';
 import { manyClients, pollRate } from './http.js';
 import { startAndIdle } from './idle.js';
 import { eightReaders } from './pcsc.js';
@@ -9,6 +10,7 @@ import { againstOthers, awkwardReaders } from './usb.js';
 const BENCHMARKS = {
   againstOthers,
   awkwardReaders,
+  contactlessRead,
   serialEgk,
   serialKvk,
   pollRate,

@@ -13,13 +13,13 @@ import { MODELLED_MS } from '../usb/needs.js';
 import { arrivalOf, figure, median, repeat } from './measure.js';
 import { withGateway } from './pcsc.js';
 
-const NOTICE_MS = 900;
+export const NOTICE_MS = 900;
 const OTHERS = [
   [['kvkcard', 'read'], 0.65],
   [['egk-tool', '--pd', '--vd', '--vsd-status'], 0.8],
 ];
 
-async function withUsb(use) {
+export async function withUsb(use) {
   const usb = await startUsb();
   return use(usb).finally(() => usb.stop());
 }

@@ -6,6 +6,7 @@ import { virtualContactless } from '../../service/drivers/simulator/virtual-cont
 import { fromHex, toHex } from '../../service/support/bytes.js';
 import { BareSlot } from '../sequences/bare-slot.js';
 import { decoded } from '../sequences/line.js';
+import { insisting } from '../usb/contactless.js';
 import { gatewayForTest, gatewayWithReaders, sampleCard } from '../support/cards.js';
 
 const can = '123123';
@@ -161,6 +162,27 @@ describe('a reader with short lengths', () => {
         expect((await slot.take({ can })).card).toEqual(decoded(SAMPLES[name].image()));
       }
       expect(slot.resets).toBe(1);
+    },
+  );
+
+  test('that only lacks room for long answers reads a card that insists on extended commands', async () => {
+    const slot = new BareSlot(insisting(tapped()), (command) => {
+      const answer = slot.card.answer(fromHex(command));
+      return answer.length > 258 ? fail('reader-fault') : answer;
+    });
+    for (let turn = 0; turn < 2; turn++) expect((await slot.take({ can })).card).toEqual(right);
+  });
+
+  test.each(Object.keys(FAILURES))(
+    'that %s on extended ones is named for a card that insists on them',
+    async (how) => {
+      const slot = new BareSlot(insisting(tapped()), (command) =>
+        isExtended(command) ? FAILURES[how]() : undefined,
+      );
+      expect((await slot.take({ can })).fault).toMatchObject({
+        reason: 'reader-fault',
+        remedy: { en: expect.stringContaining('extended lengths') },
+      });
     },
   );
 

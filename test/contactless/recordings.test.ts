@@ -7,6 +7,8 @@ import { secureChannel } from '../../service/drivers/sequences/contactless/secur
 import { fromHex, hexNumber, toHex } from '../../service/support/bytes.js';
 import { SHARED, withoutShared } from '../support/shared.js';
 
+const UNLIMITED = { longestAnswer: Infinity, extended: true };
+
 const load = (name) => JSON.parse(readFileSync(path.join(SHARED, 'contactless', `${name}.json`), 'utf8'));
 
 function keysOf({ terminalKeys }) {
@@ -40,7 +42,7 @@ describe.skipIf(withoutShared)('contactless', () => {
         extended: true,
         newKey: keysOf(recording),
       });
-      const secure = secureChannel(line, keys, Infinity);
+      const secure = secureChannel(line, keys, UNLIMITED);
       for (const plain of recording.plain)
         expect(toHex(await secure.transmit(commandOf(plain)))).toBe(plain.answer);
       expect(line.sent).toEqual(exchanges.map(([sent]) => sent));
@@ -83,7 +85,7 @@ describe.skipIf(withoutShared)('contactless', () => {
         const flipped = fromHex(answer);
         flipped[bit >> 3] ^= 1 << (bit & 7);
         const line = playing(answers.slice(4).with(index, toHex(flipped)));
-        const secure = secureChannel(line, keys, Infinity);
+        const secure = secureChannel(line, keys, UNLIMITED);
         for (const command of commands.slice(0, index)) await secure.transmit(command);
         const reasonOf = (command) => secure.transmit(command).catch((error) => error.fault.reason);
         const outcome = [await reasonOf(commands[index]), await reasonOf(commands[0]), line.sent.length];

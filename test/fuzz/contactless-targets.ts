@@ -23,7 +23,7 @@ function reasonOf(error) {
 /** One sound run of PACE, as the card answers it. */
 const SOUND = (() => {
   const nonce = Buffer.alloc(16, 7);
-  const generator = suite.mapNonce(nonce, 11n, suite.GENERATOR.multiply(TERMINAL_KEYS[0]));
+  const generator = suite.prepareAgreement(nonce, 11n, 1n)(suite.GENERATOR.multiply(TERMINAL_KEYS[0]));
   const terminal = generator.multiply(TERMINAL_KEYS[1]);
   const keys = suite.agreeKeys(13n, terminal);
   const objects = [
@@ -97,7 +97,7 @@ const SECURE_MESSAGING_TARGET = {
     return { data, hasKeys, answer };
   },
   async run({ data, hasKeys, answer }) {
-    const secure = secureChannel(lineWith([answer]), SOUND.keys, Infinity);
+    const secure = secureChannel(lineWith([answer]), SOUND.keys, { longestAnswer: Infinity, extended: true });
     const plain = await secure.transmit(fromHex('00b08100000000')).catch(reasonOf);
     if (typeof plain === 'string') return plain;
     if (!hasKeys) assert(equalBytes(plain, concat(data, OK)), 'changed data passed');

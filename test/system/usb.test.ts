@@ -7,8 +7,10 @@ import { spawnGateway } from '../support/gateway.js';
 import { sample } from '../terminals/cards.js';
 import { idIn, startUsb } from '../usb/bus.js';
 import { MODELS } from '../usb/ccid-reader.js';
+import { insisting, throughAcr122u } from '../usb/contactless.js';
 import { FIELD, insertInto } from '../usb/field.js';
-import { answering, SECURITY_KEY } from '../usb/other-cards.js';
+import { answering, doorBadge, SECURITY_KEY } from '../usb/other-cards.js';
+import { openPaceCard } from './contactless-openpace.js';
 
 const [first, second] = [sample('egk'), sample('egk-expired')];
 const LEVELS = ['SCR3310', 'Omnikey 3021', 'CLOUD 2700 R'];
@@ -58,7 +60,7 @@ describe.each(BINDINGS)('with the binding %s', (binding) => {
   if (binding !== 'koffi') return;
 
   test('a G2.1 card with filled files takes seven commands at each level that carries them', async () => {
-    for (const model of Object.keys(MODELS).filter((name) => name !== 'Omnikey 3021')) {
+    for (const model of Object.keys(MODELS).filter((name) => !['Omnikey 3021', 'ACR122U'].includes(name))) {
       const { reader, events } = await plug(model);
       reader.insert(virtualCard(buildEgk({ padded: true })));
       expect([(await events.next('card.read')).card.generation, reader.commands.length]).toEqual(['G2.1', 7]);
@@ -123,6 +125,59 @@ describe.each(BINDINGS)('with the binding %s', (binding) => {
       expectCard(await read({ after, waitSeconds: 30 }), second);
     },
   );
+
+  describe('over NFC', () => {
+    const can = '508214';
+    const tapped = (image) => openPaceCard(virtualCard(image), can);
+
+    async function tap({ reader, id }, card) {
+      reader.pull();
+      await readerIn(gateway, id, 'empty');
+      reader.insert(card);
+      await readerIn(gateway, id, 'failed');
+      return read({ readerId: id, can, waitSeconds: 0 });
+    }
+
+    test('a card that insists on gemSpec_COS N033.200 is read in 14 commands', async () => {
+      const nfc = await plug('CLOUD 2700 R');
+      expectCard(await tap(nfc, insisting(tapped(first))), first);
+      expect(nfc.reader.commands).toHaveLength(14);
+    });
+
+    test('such a card is read in pieces where extended commands pass and long answers do not', async () => {
+      expectCard(await tap(await plug('Omnikey 3021'), insisting(tapped(first))), first);
+    });
+
+    test('an ACR122U reads a card, and the next one without a failed command', async () => {
+      const nfc = await plug('ACR122U');
+      for (const image of [first, second]) expectCard(await tap(nfc, throughAcr122u(tapped(image))), image);
+      expect(nfc.reader.commands.filter(({ answer }) => answer.length === 0)).toEqual([]);
+    });
+
+    test('an ACR122U is named as the cause where the card insists on extended lengths', async () => {
+      expect(await tap(await plug('ACR122U'), throughAcr122u(insisting(tapped(first))))).toMatchObject({
+        reason: 'reader-fault',
+        detail: expect.stringContaining('extended APDUs'),
+      });
+    });
+
+    test.each([
+      ['nothing', new Uint8Array()],
+      ['an error', 'error'],
+    ])('a door badge that answers %s does not block the contact side of a dual reader', async (_, answer) => {
+      const [nfc, contact] = [await plug('ACR122U'), await plug('CLOUD 2700 R')];
+      nfc.reader.insert(doorBadge(answer));
+      await readerIn(gateway, nfc.id, 'failed');
+      for (const [image, options] of [[first], [sample('kvk'), { atrForm: 'part-3' }]]) {
+        contact.reader.insert(virtualCard(image, options));
+        await contact.events.next('card.read');
+        expectCard(await read({ waitSeconds: 0 }), image);
+        contact.reader.pull();
+        await readerIn(gateway, contact.id, 'empty');
+      }
+      expect(nfc.reader.commands).toEqual([]);
+    });
+  });
 
   test("a key, a SIM and a card that takes any SELECT do not count, and a second patient's card does", async () => {
     const others = [

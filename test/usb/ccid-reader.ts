@@ -11,6 +11,7 @@ export const MODELS = {
   'Cherry ST-2xxx': { usb: '046a/003e', features: 0x000100ba, ifsd: 254, message: 270 },
   'Omnikey 3021': { usb: '076b/3021', features: 0x000207b2, ifsd: 254, message: 271 },
   'CLOUD 2700 R': { usb: '04e6/5810', features: 0x000404ba, ifsd: 254, message: 271 },
+  ACR122U: { usb: '072f/2200', features: 0x00020040, ifsd: 256, message: 271 },
 };
 
 const LEVEL = { tpdu: 1, shortApdu: 2, extendedApdu: 4 };

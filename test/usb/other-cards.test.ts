@@ -28,6 +28,20 @@ test('a key is known by its ATR in any reader, where the next card is read', asy
   expect((await take(virtualCard(sample('egk')))).card.type).toBe('egk');
 });
 
+test.each([
+  ['ISO 14443 B', '07', false],
+  ['ISO 15693', '0b', false],
+  ['FeliCa', '11', false],
+  ['no standard', '00', true],
+  ['I2C', '0d', true],
+  ['2-wire', '0f', true],
+  ['3-wire', '10', true],
+])('a memory card whose ATR names %s (%s) may be a KVK: %s', async (_, standard, isTried) => {
+  const { service, take } = await fakeReader();
+  await take({ ...answering('6a81'), atr: fromHex(`3b8f8001804f0ca000000306${standard}00000000000000`) });
+  expect(service.calls('connect').length > 0).toBe(isTried);
+});
+
 test('tryAllCards reads a card whatever its reader and its ATR are called', async () => {
   const { take } = await fakeReader({ name: 'Yubico YubiKey 00 00', tryAllCards: true });
   expect((await take({ ...virtualCard(sample('egk')), atr: SECURITY_KEY.atr })).card.type).toBe('egk');

@@ -23,6 +23,7 @@ export const SW = {
 
 export const INS = {
   eraseBinary: 0x0e,
+  generalAuthenticate: 0x86,
   select: 0xa4,
   readBinary: 0xb0,
   readRecord: 0xb2,
@@ -39,7 +40,7 @@ export interface Command {
   p2: number;
   /** At most 255 bytes. */
   data?: Uint8Array;
-  /** Expected length of the answer. Above 256 it is sent in extended form, which only commands without data use. */
+  /** Expected length of the answer. Above 256 the command is sent in extended form. */
   ne?: number;
 }
 
@@ -49,9 +50,11 @@ export interface Response {
 }
 
 export function encodeCommand({ cla, ins, p1, p2, data, ne }: Command): Uint8Array {
-  const parts: Uint8Array[] = [Uint8Array.of(cla, ins, p1, p2)];
-  if (data) parts.push(Uint8Array.of(data.length), data);
-  if (ne !== undefined) parts.push(ne > WILDCARD_SHORT ? Uint8Array.of(0, ne >> 8, ne) : Uint8Array.of(ne));
+  const extended = ne !== undefined && ne > WILDCARD_SHORT;
+  const lengthField = (length: number): Uint8Array => (extended ? uint16(length) : Uint8Array.of(length));
+  const parts: Uint8Array[] = [Uint8Array.of(cla, ins, p1, p2, ...(extended ? [0] : []))];
+  if (data) parts.push(lengthField(data.length), data);
+  if (ne !== undefined) parts.push(lengthField(ne));
   return concat(...parts);
 }
 
@@ -62,8 +65,12 @@ export function parseCommand(apdu: Uint8Array): Command | undefined {
   const header = { cla, ins, p1, p2 };
   if (apdu.length === 4) return header;
   if (apdu.length === 5) return { ...header, ne: first || WILDCARD_SHORT };
-  if (first === 0)
-    return apdu.length === 7 ? { ...header, ne: uint16At(apdu, 5) || WILDCARD_EXTENDED } : undefined;
+  if (first === 0) {
+    const ne = uint16At(apdu, apdu.length - 2) || WILDCARD_EXTENDED;
+    if (apdu.length === 7) return { ...header, ne };
+    const data = apdu.subarray(7, -2);
+    return data.length > 0 && data.length === uint16At(apdu, 5) ? { ...header, data, ne } : undefined;
+  }
   const data = apdu.subarray(5, 5 + first);
   if (apdu.length === 5 + first) return { ...header, data };
   return apdu.length === 6 + first ? { ...header, data, ne: apdu.at(-1) || WILDCARD_SHORT } : undefined;

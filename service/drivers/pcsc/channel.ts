@@ -44,7 +44,8 @@ export class Channel implements CardChannel {
     const answer = await this.#orCut(async () => {
       const result = await this.call('transmit', command).catch((error: unknown) => this.#ifMere(error));
       if (result instanceof NativeError || result.length > 0) return result;
-      // pcsc-lite reports success for a card that is pulled in mid-command. So do readers whose buffer is too small.
+      // pcsc-lite reports success for a card that is pulled in mid-command. So do readers whose buffer is too small,
+      // and the ACR122U for a command with extended lengths.
       if (isLongRead(command)) return new NativeError('other', 'SCardTransmit: 0 bytes');
       throw new NativeError('empty-answer', 'SCardTransmit');
     });

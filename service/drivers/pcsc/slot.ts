@@ -1,4 +1,5 @@
 import type { CardChannel } from '../sequences/channel.js';
+import { INS } from '../../core/iso7816/apdu.js';
 import { hasReason, ProblemError } from '../../core/problems/fault.js';
 import type { ReadContext, ReadResult } from '../../readers/driver.js';
 import { ApduSlot } from '../sequences/apdu-slot.js';
@@ -142,7 +143,10 @@ export class PcscSlot extends ApduSlot {
     });
     const call: Call = (method, ...args) => {
       signal.throwIfAborted();
-      const long = args[0] instanceof Uint8Array && isLongRead(args[0]);
+      const [command] = args;
+      // A card computes for a step of PACE, which may take longer than any read.
+      const long =
+        command instanceof Uint8Array && isLongRead(command) && command[1] !== INS.generalAuthenticate;
       return untilAborted(remote.call(long ? timing.longRead : timing.call, method, ...args), signal);
     };
     let card: Channel | undefined;

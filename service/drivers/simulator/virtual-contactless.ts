@@ -5,6 +5,7 @@ import {
   encodeCommand,
   encodeResponse,
   INS,
+  parseCommand,
   parseResponse,
   SW,
   WILDCARD_EXTENDED,
@@ -13,14 +14,7 @@ import {
 import { ROOT_FILES } from '../../core/iso7816/applications.js';
 import { encodeObject } from '../../core/iso7816/tlv.js';
 import { equalBytes, fromHex, uint16, uint16At } from '../../support/bytes.js';
-import { parseAnyCommand } from '../sequences/contactless/lengths.js';
-import {
-  BEGIN_PACE,
-  INS_AUTHENTICATE,
-  STEPS,
-  TAG_AUTHENTICATION,
-  valueIn,
-} from '../sequences/contactless/pace.js';
+import { BEGIN_PACE, STEPS, TAG_AUTHENTICATION, valueIn } from '../sequences/contactless/pace.js';
 import { EF_CARD_ACCESS, PACE_INFO } from '../sequences/contactless/read.js';
 import { CLA_SECURE, Session } from '../sequences/contactless/session.js';
 import * as suite from '../sequences/contactless/suite.js';
@@ -37,7 +31,7 @@ type State =
   | { is: 'open' }
   | { is: 'nonce' }
   | { is: 'mapping'; nonce: Uint8Array }
-  | { is: 'agreement'; generator: suite.Point }
+  | { is: 'agreement'; key: bigint; ours: suite.Point }
   | { is: 'tokens'; keys: suite.SessionKeys; ours: suite.Point; theirs: suite.Point }
   | { is: 'secure'; session: Session };
 
@@ -56,14 +50,14 @@ function advance(state: Pace, value: Uint8Array, can: string): [Uint8Array, Stat
   }
   const theirs = suite.parsePoint(value);
   if (!theirs) return REFUSALS.wrongData;
-  const key = suite.randomKey();
   if (state.is === 'agreement') {
-    const ours = state.generator.multiply(key);
+    const { key, ours } = state;
     return [suite.encodePoint(ours), { is: 'tokens', keys: suite.agreeKeys(key, theirs), ours, theirs }];
   }
-  const generator = suite.mapNonce(state.nonce, key, theirs);
-  if (!generator) return REFUSALS.wrongData;
-  return [suite.encodePoint(suite.GENERATOR.multiply(key)), { is: 'agreement', generator }];
+  const [mappingKey, key] = [suite.randomKey(), suite.randomKey()];
+  const ours = suite.prepareAgreement(state.nonce, mappingKey, key)(theirs);
+  if (!ours) return REFUSALS.wrongData;
+  return [suite.encodePoint(suite.GENERATOR.multiply(mappingKey)), { is: 'agreement', key, ours }];
 }
 
 /** `chip` is the same card through its contacts. */
@@ -119,10 +113,12 @@ export function virtualContactless(chip: VirtualCard, can: string): VirtualCard 
       // Whatever does not carry PACE or the session on ends it.
       const before = state;
       state = { is: 'open' };
-      const command = parseAnyCommand(apdu);
+      const command = parseCommand(apdu);
       if (!command) return encodeResponse(SW.wrongLength);
       if (command.cla === CLA_SECURE) return answerSecurely(before, command);
-      return command.ins === INS_AUTHENTICATE ? authenticate(before, command) : answerOpenly(command, apdu);
+      return command.ins === INS.generalAuthenticate
+        ? authenticate(before, command)
+        : answerOpenly(command, apdu);
     },
   };
 }

@@ -1,12 +1,11 @@
 /** One command on the open line. Unlike `send`, it repeats nothing: card and terminal count every command. */
-import { type Command, parseResponse, type Response } from '../../../core/iso7816/apdu.js';
+import { type Command, encodeCommand, parseResponse, type Response } from '../../../core/iso7816/apdu.js';
 import { ProblemError } from '../../../core/problems/fault.js';
 import type { CardChannel } from '../channel.js';
-import { encodeAnyCommand } from './lengths.js';
 
 export async function exchange(channel: CardChannel, command: Command, step?: string): Promise<Response> {
   try {
-    return parseResponse(await channel.transmit(encodeAnyCommand(command)));
+    return parseResponse(await channel.transmit(encodeCommand(command)));
   } catch (error) {
     throw step && error instanceof ProblemError ? ProblemError.from({ step, ...error.fault }) : error;
   }

@@ -1,6 +1,7 @@
 /** The terminal's side of PACE with the card access number (ICAO Doc 9303-11, 4.4). */
 import {
   type Command,
+  INS,
   type Response,
   SW,
   WILDCARD_EXTENDED,
@@ -20,9 +21,9 @@ import {
   encodePoint,
   GENERATOR,
   isSameMac,
-  mapNonce,
   parsePoint,
   type Point,
+  prepareAgreement,
   PROTOCOL,
   randomKey,
   type SessionKeys,
@@ -31,7 +32,6 @@ import {
 
 const PASSWORD_CAN = 0x02;
 export const CLA_CHAINED = 0x10;
-export const INS_AUTHENTICATE = 0x86;
 export const TAG_AUTHENTICATION = 0x7c;
 
 /** MANAGE SECURITY ENVIRONMENT, Set AT. */
@@ -64,6 +64,12 @@ export function beginPace(channel: CardChannel): Promise<Response> {
   return exchange(channel, BEGIN_PACE, 'PACE begin');
 }
 
+/** Computes while the card works on a command, so that the time is spent only once. */
+const meanwhile = <Answer, Result>(
+  answer: Promise<Answer>,
+  compute: () => Result,
+): Promise<[Answer, Result]> => Promise.all([answer, Promise.resolve().then(compute)]);
+
 /** Follows `beginPace`. Only the last command shows the card whether the password is right. */
 export async function agreeOnKeys(
   channel: CardChannel,
@@ -76,7 +82,7 @@ export async function agreeOnKeys(
       TAG_AUTHENTICATION,
       ...(step.terminal ? [encodeObject(step.terminal, ...ours)] : []),
     );
-    const command = { cla: step.cla, ins: INS_AUTHENTICATE, p1: 0, p2: 0, data, ne };
+    const command = { cla: step.cla, ins: INS.generalAuthenticate, p1: 0, p2: 0, data, ne };
     const { data: answer, status } = await exchange(channel, command, step.name);
     const isWrong = step === STEPS.tokens && status >> 8 === 0x63;
     if (isWrong) throw new ProblemError('can-wrong', { step: step.name });
@@ -89,16 +95,16 @@ export async function agreeOnKeys(
     return theirs && !theirs.equals(ours) ? theirs : refuse(step);
   }
 
-  const encrypted = await ask(STEPS.nonce);
+  const [mappingKey, key] = [newKey(), newKey()];
+  const [encrypted, ourMapping] = await meanwhile(ask(STEPS.nonce), () => GENERATOR.multiply(mappingKey));
   if (encrypted.length !== BLOCK) refuse(STEPS.nonce);
   const nonce = decrypt(deriveKey(password, 'password'), encrypted);
 
-  const mappingKey = newKey();
-  const mapping = await swapPoints(STEPS.mapping, GENERATOR.multiply(mappingKey));
-  const generator = mapNonce(nonce, mappingKey, mapping) ?? refuse(STEPS.mapping);
+  const [mapping, pointFor] = await meanwhile(swapPoints(STEPS.mapping, ourMapping), () =>
+    prepareAgreement(nonce, mappingKey, key),
+  );
+  const ours = pointFor(mapping) ?? refuse(STEPS.mapping);
 
-  const key = newKey();
-  const ours = generator.multiply(key);
   const theirs = await swapPoints(STEPS.agreement, ours);
   const keys = agreeKeys(key, theirs);
 

@@ -16,6 +16,9 @@ export const PACE_INFO = '3012060a04007f0007020204020202010202010d';
 /** What PC/SC part 3 makes of an ISO 14443-4 card with historical bytes. An Android phone has none. */
 const CONTACTLESS_CARD = /^3b8[1-9a-f]8001/;
 
+const showsContactlessAtr = ({ activation }: CardChannel): boolean =>
+  activation.by === 'reader' && CONTACTLESS_CARD.test(toHex(activation.atr));
+
 async function withoutPace(channel: CardChannel): Promise<ProblemError> {
   await requireChoosyCard(channel);
   return new ProblemError('egk-unreadable', {
@@ -29,8 +32,7 @@ async function withoutPace(channel: CardChannel): Promise<ProblemError> {
 
 /** Nobody is to be asked for the CAN of a card that has none. The ATR only saves the command that makes sure. */
 async function offersPace(channel: CardChannel): Promise<boolean> {
-  const { activation } = channel;
-  if (activation.by === 'reader' && CONTACTLESS_CARD.test(toHex(activation.atr))) return true;
+  if (showsContactlessAtr(channel)) return true;
   const response = await send(
     channel,
     'READ EF.CardAccess',
@@ -47,6 +49,8 @@ export async function readEgkWith(channel: CardChannel, habits: Habits, can?: st
     const image = await readSecurely(channel, habits, can);
     return image && { image, contactless: true };
   };
+  // The cryptographic libraries load while the card answers its first commands. A failure shows when they are needed.
+  if (showsContactlessAtr(channel)) import('./secure-read.js').catch(() => undefined);
   const first = await secured();
   if (first) return first;
   try {

@@ -14,7 +14,8 @@ export type Point = typeof Point.BASE;
 /** id-PACE-ECDH-GM-AES-CBC-CMAC-128. */
 export const PROTOCOL = fromHex('04007F00070202040202');
 export const BLOCK = 16;
-export const GENERATOR = Point.BASE;
+/** A copy, since the library would build a table for its own at the first use, which takes as long as eight products. */
+export const GENERATOR = Point.fromAffine(Point.BASE.toAffine());
 
 const COORDINATE = 32;
 const MAC_LENGTH = 8;
@@ -60,12 +61,22 @@ export function parsePoint(bytes: Uint8Array): Point | undefined {
   }
 }
 
-/** The generator of the key agreement. Gives undefined where nonce and point would make it useless. */
-export function mapNonce(nonce: Uint8Array, ownKey: bigint, theirs: Point): Point | undefined {
+/**
+ * One side's point for the key agreement, which is key · (nonce · G + mappingKey · theirs). It is multiplied out, so that
+ * the first half can be computed before their point is known. Gives undefined where nonce and point make it useless.
+ */
+export function prepareAgreement(
+  nonce: Uint8Array,
+  mappingKey: bigint,
+  key: bigint,
+): (theirs: Point) => Point | undefined {
   const scalar = numberOf(nonce);
-  if (scalar === 0n) return undefined;
-  const generator = GENERATOR.multiply(scalar).add(theirs.multiply(ownKey));
-  return generator.is0() ? undefined : generator;
+  if (scalar === 0n) return () => undefined;
+  const ofNonce = GENERATOR.multiply(Point.Fn.mul(key, scalar));
+  return (theirs) => {
+    const point = ofNonce.add(theirs.multiply(Point.Fn.mul(key, mappingKey)));
+    return point.is0() ? undefined : point;
+  };
 }
 
 export function agreeKeys(ownKey: bigint, theirs: Point): SessionKeys {
