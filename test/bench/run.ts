@@ -4,7 +4,7 @@ import { contactlessRead } from './contactless.js';
 import { manyClients, pollRate } from './http.js';
 import { startAndIdle } from './idle.js';
 import { eightReaders } from './pcsc.js';
-import { serialEgk, serialKvk } from './serial.js';
+import { mobileRecords, newestNode, serialEgk, serialKvk } from './serial.js';
 import { againstOthers, awkwardReaders } from './usb.js';
 
 const BENCHMARKS = {
@@ -13,6 +13,8 @@ const BENCHMARKS = {
   contactlessRead,
   serialEgk,
   serialKvk,
+  newestNode,
+  mobileRecords,
   pollRate,
   eightReaders,
   manyClients,

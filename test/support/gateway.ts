@@ -104,7 +104,10 @@ export function cleanEnvironment(folder, env = {}) {
 }
 
 /** The built `egk-gateway serve`, on a free port unless `args` name one. `stop()` gives its exit code. */
-export async function spawnGateway(args = [], { env = {}, nodeArgs = [], main = MAIN } = {}) {
+export async function spawnGateway(
+  args = [],
+  { env = {}, node = process.execPath, nodeArgs = [], main = MAIN } = {},
+) {
   const folder = scratchFolder();
   const environment = cleanEnvironment(folder, {
     EGK_GATEWAY_PORT: '0',
@@ -112,7 +115,7 @@ export async function spawnGateway(args = [], { env = {}, nodeArgs = [], main = 
     EGK_GATEWAY_TOKEN: 'token-of-the-tests',
     ...env,
   });
-  const child = spawn(process.execPath, [...nodeArgs, main, 'serve', ...args], { env: environment });
+  const child = spawn(node, [...nodeArgs, main, 'serve', ...args], { env: environment });
   const exited = once(child, 'close');
   let output = '';
   const url = await new Promise((resolve, reject) => {

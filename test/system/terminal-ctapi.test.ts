@@ -9,7 +9,7 @@ import { fromHex, toHex } from '../../service/support/bytes.js';
 import { spawnGateway } from '../support/gateway.js';
 import { sharedCard, valuesNamedIn, withoutShared } from '../support/shared.js';
 import { contentOf, contentOfImage, inTerminal, sample } from '../terminals/cards.js';
-import { NEVER, read, terminalWith, until } from '../terminals/harness.js';
+import { NEVER, read, terminalWith, until, untilEmpty } from '../terminals/harness.js';
 import { isolatedPty } from '../terminals/isolated-pty.js';
 import { vendorLibrary } from '../terminals/vendor-library.js';
 
@@ -32,6 +32,7 @@ describe('through libctapimkt', () => {
     const terminal = new VirtualStationaryTerminal();
     const gateway = await connect(terminal);
     const events = await gateway.events();
+    await untilEmpty(gateway);
     for (const image of [sample('egk'), sample('kvk')]) {
       terminal.insert(inTerminal(image));
       await events.next('card.inserted');
@@ -82,13 +83,17 @@ describe('through libctapimkt', () => {
     const gateway = await connect(terminal);
     const { id } = await read(gateway, READER);
     const { body } = await gateway.call('POST', `/v1/cards/${id}/acknowledge`);
-    expect(body).toMatchObject({ reason: 'erase-failed', remedy: expect.stringContaining('--serial') });
+    expect(body).toMatchObject({
+      reason: 'erase-failed',
+      eraseRefused: true,
+      remedy: expect.stringContaining('--serial'),
+    });
     expect(terminal.records).toHaveLength(1);
   });
 });
 
 describe('with a library that misbehaves', () => {
-  async function library(terminal = terminalWith(inTerminal(sample('kvk')))) {
+  async function library(terminal = terminalWith(inTerminal(sample('kvk')), { pushesOut: false })) {
     const vendor = await vendorLibrary(terminal);
     onTestFinished(() => vendor.close());
     return vendor;

@@ -2,21 +2,23 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, realpathSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
+import { parseBlock } from '../../service/drivers/serial/block.js';
 import { createSerialDriver } from '../../service/drivers/serial/driver.js';
 import { buildKvk } from '../../service/drivers/simulator/samples/build-kvk.js';
 import { asMobileRecord } from '../../service/drivers/simulator/samples/mobile-record.js';
 import { VirtualMobileTerminal } from '../../service/drivers/simulator/terminal/mobile.js';
 import { VirtualStationaryTerminal } from '../../service/drivers/simulator/terminal/stationary.js';
 import { spawnGateway } from '../support/gateway.js';
-import { contentOf, contentOfImage, inTerminal, sample } from '../terminals/cards.js';
-import { read, tapped, terminalWith, until, watch } from '../terminals/harness.js';
+import { contentOf, contentOfImage, inTerminal, sample, withheld } from '../terminals/cards.js';
+import { ERASE, read, tapped, terminalWith, until, untilEmpty, watch } from '../terminals/harness.js';
 import { isolatedPty } from '../terminals/isolated-pty.js';
+import { NEWEST_NODE } from '../terminals/newest-node.js';
 
 const PORT = '/dev/ttyUSB0';
 const READER = 'serial-ttyusb0';
 
-async function spawnOnPort(setting = PORT) {
-  const gateway = await spawnGateway(['--no-pcsc', '--serial', setting]);
+async function spawnOnPort(setting = PORT, options = {}) {
+  const gateway = await spawnGateway(['--no-pcsc', '--serial', setting], options);
   onTestFinished(() => gateway.stop());
   return gateway;
 }
@@ -36,6 +38,7 @@ test('an eGK and a KVK are read from a terminal that behaves like an ORGA 930, a
   });
   const gateway = await spawnOnPort();
   const events = await gateway.events();
+  await untilEmpty(gateway);
   for (const image of [sample('egk'), sample('kvk')]) {
     terminal.insert(inTerminal(image));
     const { card, reader } = await events.next('card.read');
@@ -46,6 +49,23 @@ test('an eGK and a KVK are read from a terminal that behaves like an ORGA 930, a
     await events.next('card.removed');
   }
   expect(await gateway.stop()).toBe(0);
+});
+
+test('on the newest Node, an eGK is read at 9600 baud without a block being asked for again', async () => {
+  const terminal = new VirtualStationaryTerminal();
+  const { line } = await isolatedPty(terminal, PORT, { baud: 9600 });
+  const gateway = await spawnOnPort(PORT, { node: NEWEST_NODE.file });
+  const events = await gateway.events();
+  await untilEmpty(gateway);
+  const complaints = [];
+  line.onBlock = (_, bytes) => {
+    const { type, error } = parseBlock(bytes);
+    if (type === 'R' && error !== 'none') complaints.push(error);
+  };
+  terminal.insert(inTerminal(sample('egk')));
+  await until(() => events.all.some(({ card, problem }) => card ?? problem));
+  const { card, problem } = events.all.find(({ card, problem }) => card ?? problem);
+  expect([problem?.detail ?? contentOf(card), complaints]).toEqual([contentOfImage(sample('egk')), []]);
 });
 
 test('the port gets the configured speed, and its parity check is switched on', async () => {
@@ -98,6 +118,24 @@ test('a port that the user may not open is named, with the group to join', async
   process.seteuid(NOBODY);
   const fault = await firstFault().finally(() => process.seteuid(0));
   expect(fault.remedy.en).toContain('dialout');
+});
+
+test.each(['ends early', 'holds zeros'])(
+  'a record whose EF.VD %s gets its protected data from EF.GVD',
+  async (form) => {
+    await isolatedPty(new VirtualMobileTerminal([withheld(form)]), PORT);
+    const card = await read(await spawnOnPort(), READER);
+    expect(card.reason ?? contentOf(card)).toEqual(contentOfImage(asMobileRecord(sample('egk'))));
+  },
+);
+
+test('a terminal that locks itself just before ERASE BINARY is called locked', async () => {
+  const tap = tapped(new VirtualMobileTerminal([asMobileRecord(sample('kvk'))]));
+  tap.before = (note) => void (note === ERASE && (tap.terminal.locked = true));
+  await isolatedPty(tap, PORT);
+  const gateway = await spawnOnPort();
+  const { id } = await read(gateway, READER);
+  expect((await gateway.call('POST', `/v1/cards/${id}/acknowledge`)).body.reason).toBe('terminal-locked');
 });
 
 test.each(['before', 'after'])('a service killed just %s a record is erased loses none', async (when) => {
