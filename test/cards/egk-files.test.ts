@@ -70,7 +70,7 @@ test.each([
   ['e004 02020123', undefined],
   ['e007 02020123 020102', undefined],
   ['', undefined],
-])('EF.ATR "%s" allows answers of %s bytes', (hex, length) => {
+])('EF.ATR %j allows answers of %s bytes', (hex, length) => {
   expect(maxResponseLength(fromHex(hex))).toBe(length);
 });
 

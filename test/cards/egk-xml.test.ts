@@ -224,6 +224,14 @@ describe('warnings', () => {
     ]);
   });
 
+  test('a retired schema version is read, and named', () => {
+    const card = decode(buildEgk({ schema: '5.1.0' }));
+    expect([card.person.familyName, warningsOf(card)]).toEqual([
+      'Hößler',
+      ['vsd-version-retired vsd.version'],
+    ]);
+  });
+
   test('are German, and English on request', () => {
     const card = decode(buildEgk({ schema: '5.1.0' }));
     expect(card.warnings).toEqual([

@@ -243,6 +243,16 @@ describe('a sound KVK', () => {
     ['letters in a foreign postcode', buildKvk({ country: 'NL', postalCode: '6291 CK' })],
   ])('may have %s', (_, card) => expect(rulesOf(card)).toEqual([]));
 
+  test.each(['W-5000', 'O-1020', 'W5000'])(
+    'may have the old postcode %s under gematik, but not under mkt',
+    (postalCode) => {
+      for (const [form, bytes] of Object.entries(kvkForms({ postalCode }))) {
+        expect(decode(image(form, bytes)).address.postalCode).toBe(postalCode);
+        expect(rulesOf(image(form, bytes), 'mkt')).toEqual(['postal-code 8B']);
+      }
+    },
+  );
+
   test('may hold exactly the characters of the restricted set', () => {
     const accepted = Array.from({ length: 256 }, (_, byte) => byte)
       .map((byte) => image('template', sealTemplate(concat(OBJECTS, Uint8Array.of(0x86, 1, byte)))))

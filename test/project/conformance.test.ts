@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { fileForTest } from '../support/scratch.js';
+import { testNamesIn } from './test-names.js';
 
 const DOCS = path.join(import.meta.dirname, '../../docs/contributors');
 const PAGE = readFileSync(path.join(DOCS, 'conformance.md'), 'utf8');
@@ -36,6 +38,21 @@ test('every cited file has a link, and every link is cited', () => {
 
 test.each(Object.entries(FILES))('the tests cited from %s exist', (label, file) => {
   expect(file).toMatch(/^\.\.\/\.\.\/test\/.+\.test\.ts$/);
-  const source = readFileSync(path.join(DOCS, file), 'utf8');
-  expect(CITED.filter((cited) => cited.label === label && !source.includes(cited.name))).toEqual([]);
+  const { titles, cases } = testNamesIn(path.join(DOCS, file));
+  const names = [...titles, ...cases];
+  expect(CITED.filter((cited) => cited.label === label && !names.includes(cited.name))).toEqual([]);
+});
+
+test('only the whole title of a test that runs, or a case of its table, counts as a name', () => {
+  const file = fileForTest(
+    'example.test.ts',
+    `const ROWS = [['a row', 'its value']];
+    // test('a comment', () => {});
+    describe('a group', () => {
+      test('a title', () => expect('a value').toBe('a value'));
+      test.skip('a skipped test', () => {});
+      test.each([...ROWS, 'a case'])('with %s', () => {});
+    });`,
+  );
+  expect(testNamesIn(file)).toEqual({ titles: ['a title', 'with %s'], cases: ['a row', 'a case'] });
 });

@@ -122,7 +122,7 @@ describe('without faults', () => {
 describe('waiting times', () => {
   const answer = block('2000', '9000');
 
-  test('an answer must begin within a second, and a timeout is not followed by a repeat', async () => {
+  test('an answer must begin within a second and its margin, and a timeout is not followed by a repeat', async () => {
     // Half a second is the margin for a terminal that uses its whole second, behind a USB adapter.
     expect(await scripted([1500, answer]).exchange(CARD, READ)).toBe('9000');
     const late = scripted([1520, answer]);
@@ -139,7 +139,7 @@ describe('waiting times', () => {
   });
 
   test.each([1, 30, 255])(
-    'WTX with the multiplier %i allows that many seconds and no more',
+    'WTX with the multiplier %i allows that many seconds and the margin',
     async (times) => {
       const request = block('20c3', toHex(Uint8Array.of(times)));
       expect(await scripted(request, [times * 1000 + 500, answer]).exchange(CARD, READ)).toBe('9000');

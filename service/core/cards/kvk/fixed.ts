@@ -69,7 +69,7 @@ export function readFixed(bytes: Uint8Array, rules: KvkRules): KvkRecord {
   if (bytes.length < FIXED_LENGTH) return unreadable(violation('fixed-length', bytes.length));
   const stored = readColumns(bytes);
   const template = encodeTemplate(valuesOf(stored));
-  const violations = [...valueViolations(stored), ...missingFields(stored)];
+  const violations = [...valueViolations(stored, rules), ...missingFields(stored)];
   if (!RULE_SETS[rules].templateLength(readObject(template)?.value.length ?? 0)) {
     violations.push(violation('template-length'));
   }

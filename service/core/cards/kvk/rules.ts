@@ -16,10 +16,22 @@ const oneOf =
   (length) =>
     lengths.includes(length);
 
-/** The two points in which the specifications differ. */
-export const RULE_SETS: Record<KvkRules, { templateLength: Lengths; checksFabricatorId: boolean }> = {
-  gematik: { templateLength: between(70, 212), checksFabricatorId: false },
-  mkt: { templateLength: between(51, 214), checksFabricatorId: true },
+interface RuleSet {
+  templateLength: Lengths;
+  checksFabricatorId: boolean;
+  /** The postcodes that may stand without a country. */
+  germanPostcode: RegExp;
+}
+
+/** The points in which the specifications differ. */
+export const RULE_SETS: Record<KvkRules, RuleSet> = {
+  // gematik calls a postcode alphanumeric. The German ones with a letter are those before July 1993, such as W-5000.
+  gematik: {
+    templateLength: between(70, 212),
+    checksFabricatorId: false,
+    germanPostcode: /^(?:\d+|[WO][- ]?\d{4})$/,
+  },
+  mkt: { templateLength: between(51, 214), checksFabricatorId: true, germanPostcode: /^\d+$/ },
 };
 
 export const TEMPLATE_TAG = 0x60;

@@ -82,7 +82,7 @@ export function readTemplate(
   const hasTagsInside = options.mayBeMobile && checksum && isMobileTag(content[checksum.end]);
   const end = hasTagsInside ? checksum.end : header.end;
   const { stored, violations } = sortObjects(objects.filter((object) => object.end <= end));
-  violations.push(...valueViolations(stored));
+  violations.push(...valueViolations(stored, options.rules));
 
   if (!RULE_SETS[options.rules].templateLength(end - header.valueOffset)) {
     violations.unshift(violation('template-length', start, TEMPLATE_TAG));
