@@ -5,7 +5,7 @@ import { buildEgk } from '../../service/drivers/simulator/samples/build-egk.js';
 import { SAMPLES } from '../../service/drivers/simulator/samples/samples.js';
 import { virtualCard } from '../../service/drivers/simulator/virtual-card.js';
 import { concat, fromHex, hexNumber } from '../../service/support/bytes.js';
-import { kvkForms, LOGS } from './inputs.js';
+import { documentsOf, kvkForms, LOGS } from './inputs.js';
 import { decode, outcomeOf } from './support.js';
 
 const EGK = buildEgk({ insurance: { dmp: '05' } });
@@ -65,6 +65,14 @@ describe.each(Object.entries(LOGS))('the log of %s', (_, write) => {
     expect(outcome(answering(6, '6283')).fault.reason).toBe('egk-blocked');
     expect(outcome(answering(7, '6f00')).fault).toMatchObject(refused(/failed with 6F00/i));
     expect(outcome([[fromHex(HCA), fromHex('6a82')]]).fault).toMatchObject(refused(/failed with 6A82/i));
+  });
+
+  test('that ends in a refusal spoils the documents of other files, but not its own', () => {
+    const { pd, vd } = documentsOf(EGK);
+    const log = logOf([...exchangesOf(EGK).slice(0, 2), [fromHex(HCA), fromHex('6f00')]]);
+    const { fault } = outcomeOf(() => readCardInput(log, Buffer.from(pd + vd)));
+    expect(fault).toMatchObject(refused(/^File 1: .*failed with 6F00/));
+    expect(decode(readCardInput(Buffer.from(`${log}\n${pd}\n${vd}`))).person).toEqual(decode(EGK).person);
   });
 
   test('gives a KVK that was read in pieces, from its header or from its template', () => {

@@ -1,5 +1,4 @@
 /** Takes a log of commands and answers apart: opensc-tool's, pcscd's, a CT-API trace, or lines after > and <. */
-import { stripVTControlCharacters } from 'node:util';
 import { type Command, parseCommand, parseResponse, type Response, SW } from '../../iso7816/apdu.js';
 import { fromHex } from '../../../support/bytes.js';
 import type { Refusal } from '../refusals.js';
@@ -21,6 +20,9 @@ const ANSWER = marker(
   String.raw`CT_data\(in\).*|Received\s+\(SW1=0x([0-9a-f]{2}),\s*SW2=0x([0-9a-f]{2})\):?`,
 );
 
+/** A log that was copied from a terminal may keep these. */
+const COLOURS = /\x1b\[[\d;]{0,20}m/g; // eslint-disable-line no-control-regex
+
 /** A line that begins with a marker, and the lines up to the next such line. */
 interface Entry {
   is: 'command' | 'answer' | 'other';
@@ -32,8 +34,8 @@ interface Entry {
 function entriesOf(text: string): Entry[] {
   let entry: Entry = { is: 'other', lines: [] };
   const entries = [entry];
-  // A log that was copied from a terminal may keep its colours.
-  for (const line of stripVTControlCharacters(text)
+  for (const line of text
+    .replace(COLOURS, '')
     .split(/[\r\n]+/)
     .map((untrimmed) => untrimmed.trim())) {
     const [command, answer] = [COMMAND.exec(line), ANSWER.exec(line)];

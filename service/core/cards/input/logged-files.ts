@@ -85,6 +85,19 @@ function contentOf(file: LoggedFile, refuse: Refusal): Content[] {
   throw refuse('Im Protokoll fehlt der Anfang einer Datei.', 'The log lacks the beginning of a file.');
 }
 
+function failure(status: number, refuse: Refusal): ProblemError {
+  return refuse(
+    `Das Protokoll zeigt, dass das Lesen mit ${hexNumber(status, 4)} fehlgeschlagen ist.`,
+    `The log shows that reading failed with ${hexNumber(status, 4)}.`,
+  );
+}
+
+/** For a log without a document. In one that got as far as the documents, a refused command does no harm. */
+export function requireNoRefusal(exchanges: readonly Exchange[], refuse: Refusal): void {
+  const refused = exchanges.findLast(({ status }) => !succeeded(status) && status >> 8 !== SW.ok >> 8);
+  if (refused) throw failure(refused.status, refuse);
+}
+
 /** What the logged card gave. A failure that puts its data in doubt is thrown. */
 export function contentsOfLog(exchanges: readonly Exchange[], refuse: Refusal): Content[] {
   const files: LoggedFile[] = [];
@@ -92,11 +105,6 @@ export function contentsOfLog(exchanges: readonly Exchange[], refuse: Refusal): 
   let [application, path] = ['', ''];
   /** Where GET RESPONSE goes on. */
   let next: number | undefined;
-  const failure = (status: number): ProblemError =>
-    refuse(
-      `Das Protokoll zeigt, dass das Lesen mit ${hexNumber(status, 4)} fehlgeschlagen ist.`,
-      `The log shows that reading failed with ${hexNumber(status, 4)}.`,
-    );
 
   function keep(position: number, bytes: Uint8Array, hasRecords: boolean): void {
     let file = files.findLast((known) => known.path === path && known.hasRecords === hasRecords);
@@ -119,7 +127,7 @@ export function contentsOfLog(exchanges: readonly Exchange[], refuse: Refusal): 
       if (target.shortId) path = `${application}/${target.shortId}`;
       const isRetried = status >> 8 === OTHER_LENGTH || status === SW.wrongLength;
       const lacksStatus = path === STATUS && target.position === 0 && !succeeded(status) && !isRetried;
-      if (lacksStatus || status === SW.corruptData) throw failure(status);
+      if (lacksStatus || status === SW.corruptData) throw failure(status, refuse);
       if (data.length > 0) keep(target.position, data, command?.ins === INS.readRecord);
       if (status >> 8 === MORE_DATA) next = target.position + data.length;
       continue;
@@ -133,7 +141,5 @@ export function contentsOfLog(exchanges: readonly Exchange[], refuse: Refusal): 
     if (command.p1 === 0x04 || name === '3f00') application = name;
     path = `${application}/file ${name}`;
   }
-  const failed = exchanges.findLast(({ status }) => !succeeded(status) && status >> 8 !== 0x90);
-  if (failed && files.length === 0) throw failure(failed.status);
   return [...files.flatMap((file) => contentOf(file, refuse)), ...otherAnswers];
 }

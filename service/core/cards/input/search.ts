@@ -11,7 +11,7 @@ import { type Content, contentsOfJson, contentsOfXml, DOCUMENT_NAME } from './co
 import { startsWithGzip, unpackedMembers } from './gzip-members.js';
 import { hexDigits } from './hex-text.js';
 import { dumpOf } from './kvk-dump.js';
-import { contentsOfLog } from './logged-files.js';
+import { contentsOfLog, requireNoRefusal } from './logged-files.js';
 import type { Part } from './parts.js';
 
 interface Place {
@@ -152,11 +152,14 @@ function inProse(text: string, place: Place): Part[] {
     if (digits) return inHex(digits, { ...place, amongOthers: true });
     return search(Buffer.from(run, 'base64'), below(place, 'Base64', place.amongOthers || run !== rest));
   });
-  return [
+  const parts = [
     ...inContents(documents, below(place, 'XML', true)),
     ...inContents([...contentsOfLog(exchanges, place.refuse), ...blocks], below(place, 'Hex', true)),
     ...runs,
   ];
+  if (!parts.some(({ kind }) => ['card', 'pd', 'vd', 'gvd'].includes(kind)))
+    requireNoRefusal(exchanges, place.refuse);
+  return parts;
 }
 
 /** `bytes` are those that a KVK's checks would see. */
