@@ -8,3 +8,4 @@ export type { MobileRecord, ReadableRecord, UnreadableRecord } from './records.j
 export type { TokenStorage } from './storage.js';
 export type { SubscribeOptions, Subscription } from './subscription.js';
 export type * from './types.js';
+export { secondsBeyondWait } from './waiting.js';

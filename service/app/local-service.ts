@@ -1,6 +1,5 @@
 /** Sets up the published client for the service on this machine, and turns its errors into problems. */
-import { GatewayClient, GatewayError } from '../../clients/typescript/index.js';
-import { secondsBeyondWait } from '../../clients/typescript/waiting.js';
+import { GatewayClient, GatewayError, secondsBeyondWait } from '../../clients/typescript/index.js';
 import { serviceUrl } from '../config/address.js';
 import type { Config } from '../config/config.js';
 import type { Language } from '../core/model/options.js';

@@ -1,15 +1,21 @@
 import { createReadStream } from 'node:fs';
 import { decodeCard } from '../core/cards/decode.js';
-import { MAX_INPUT_BYTES, readCardInput } from '../core/cards/input/read-input.js';
+import { MAX_INPUT_BYTES, readCardFiles } from '../core/cards/input/read-input.js';
 import { inLanguage } from '../core/cards/warnings.js';
 import { renderFormat } from '../core/formats/table.js';
-import { cannot, SetupError } from '../support/setup-error.js';
+import { cannot, errorCode, SetupError } from '../support/setup-error.js';
 import { EXIT, type Run } from './command.js';
 import { formatFlags } from './format-flags.js';
-import { bodyToPrint, languageFlag, printWarnings } from './output.js';
+import { bodyToPrint, languageFlag, printWarnings, tell } from './output.js';
 
-/** Stops just past the limit, so that a wrong file or a device cannot fill the memory. */
-async function readInput(file: string): Promise<Uint8Array> {
+/** Any other empty file may be one of the card's that could not be written. */
+const MAY_BE_EMPTY = /\.(?:lock|lck|log|pid)$/i;
+
+/**
+ * Stops just past the limit, so that a wrong file or a device cannot fill the memory. Gives undefined for what a
+ * pattern such as folder/* names beside a card's files.
+ */
+async function readInput(file: string, isAmongOthers: boolean): Promise<Uint8Array | undefined> {
   let bytes = Buffer.alloc(0);
   try {
     for await (const chunk of file === '-' ? process.stdin : createReadStream(file)) {
@@ -17,9 +23,10 @@ async function readInput(file: string): Promise<Uint8Array> {
       if (bytes.length > MAX_INPUT_BYTES) break;
     }
   } catch (error) {
+    if (isAmongOthers && errorCode(error) === 'EISDIR') return undefined;
     throw cannot(`read ${file}`, error);
   }
-  return bytes;
+  return isAmongOthers && bytes.length === 0 && MAY_BE_EMPTY.test(file) ? undefined : bytes;
 }
 
 export const decode: Run = async ({ flags, operands: files, loadConfig }) => {
@@ -28,7 +35,10 @@ export const decode: Run = async ({ flags, operands: files, loadConfig }) => {
   const { format, parameters } = formatFlags(flags);
   const { kvkRules, form } = await loadConfig();
   const now = new Date();
-  const image = readCardInput(...(await Promise.all(files.map(readInput))));
+  const inputs = await Promise.all(files.map((file) => readInput(file, files.length > 1)));
+  const image = readCardFiles(inputs, (index) =>
+    tell(`Passed over, since it holds no card data: ${files[index]}`),
+  );
   const card = inLanguage(decodeCard(image, { now, kvkRules }), languageFlag(flags));
   const {
     body,

@@ -1,5 +1,6 @@
 /** `npm run bench [NAME...]`. It exits with 1 if a figure misses its bound. docs/contributors/performance.md has the method. */
 import { cpus } from 'node:os';
+import { contactlessRead } from './contactless.js';
 import { manyClients, pollRate } from './http.js';
 import { startAndIdle } from './idle.js';
 import { konnektorRead } from './konnektor.js';
@@ -10,6 +11,7 @@ import { againstOthers, awkwardReaders } from './usb.js';
 const BENCHMARKS = {
   againstOthers,
   awkwardReaders,
+  contactlessRead,
   serialEgk,
   serialKvk,
   newestNode,

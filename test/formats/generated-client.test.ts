@@ -5,7 +5,7 @@ import { describeApi } from '../../openapi/describe.js';
 import { FORMATS } from '../../service/core/formats/table.js';
 import { buildKvk } from '../../service/drivers/simulator/samples/build-kvk.js';
 import { breaksIn } from '../release/breaks.js';
-import { released } from '../release/released.js';
+import { RELEASES } from '../release/released.js';
 import { gatewayForTest } from '../support/cards.js';
 import { useApi } from './generated-client.js';
 
@@ -40,6 +40,6 @@ test("every format's media type is described, and losing one counts as a break",
   for (const type of types) {
     const api = JSON.parse(describeApi());
     delete otherFormats(api)[type];
-    expect(breaksIn(released('openapi.json'), api), type).toEqual([expect.stringContaining(type)]);
+    expect(breaksIn(RELEASES[0].saved('openapi.json'), api), type).toEqual([expect.stringContaining(type)]);
   }
 });
