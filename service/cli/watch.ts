@@ -29,6 +29,7 @@ const isFatal = ({ reason, eraseRefused = false }: Problem): boolean =>
   ['unauthorized', 'forbidden', 'request-invalid', 'route-unknown'].includes(reason) || eraseRefused;
 /** These are the reader's or the Konnektor's, so the same card may yet be read. */
 const isTransient = ({ reason, status }: Problem): boolean => status >= 500 || reason === 'reader-busy';
+const NOTHING_NEW = ['no-card', 'card-forgotten'];
 /** With these, an acknowledgement has erased nothing. */
 const NOTHING_ERASED = ['card-removed', 'card-unknown', 'terminal-locked', 'too-many-requests'];
 
@@ -50,7 +51,10 @@ interface Unsaved extends RenderedCard {
 class Watch {
   /** Each watch is a recipient of its own, so that it takes no card from another program with the same token. */
   readonly #consumer = `watch ${randomUUID()}`;
-  #lastSavedId?: string;
+  /** The id of the last card that was saved, by reader. */
+  readonly #lastSaved = new Map<string | undefined, string>();
+  /** A request has ended without the service's answer, which may have held a card. */
+  #mayHaveMissed = false;
   /** The last card that cannot be had: the format cannot hold it, or its online check has failed. */
   #after?: string;
   #unsaved?: Unsaved;
@@ -73,7 +77,7 @@ class Watch {
       try {
         this.#unsaved = await this.#receive(Math.min(runningSeconds, this.maxAgeSeconds));
         await this.#save(this.#unsaved);
-        this.#lastSavedId = this.#unsaved.cardId;
+        this.#lastSaved.set(this.#unsaved.card?.readerId, this.#unsaved.cardId);
         this.#unsaved = this.#lastTold = undefined;
       } catch (error) {
         const problem = this.#problemOf(error);
@@ -90,9 +94,10 @@ class Watch {
   async #receive(maxAgeSeconds: number): Promise<Unsaved> {
     const unsaved = this.#unsaved;
     // The age limit is fixed for a request, and grows from one to the next. So the first waits are short.
-    const waitSeconds = unsaved
-      ? 0
-      : Math.min(Math.max(maxAgeSeconds, RETRY_MS / 1000), LONGEST_WAIT_SECONDS);
+    const waitSeconds =
+      unsaved || this.#mayHaveMissed
+        ? 0
+        : Math.min(Math.max(maxAgeSeconds, RETRY_MS / 1000), LONGEST_WAIT_SECONDS);
     const { format, parameters } = formatFlags(this.flags);
     const request = {
       ...readFlags(this.flags),
@@ -104,14 +109,17 @@ class Watch {
       parameters,
     };
     try {
-      return { ...(await this.connect(waitSeconds).readAs(format, request)), receivedAt: performance.now() };
+      const card = await this.connect(waitSeconds).readAs(format, request);
+      this.#after = undefined;
+      this.#mayHaveMissed = false;
+      return { ...card, receivedAt: performance.now() };
     } catch (error) {
       const problem = refusalOf(error);
-      if (problem?.reason === 'card-already-read') {
-        const again =
-          unsaved && this.#isStillWanted(unsaved, problem) ? unsaved : await this.#lostRecord(problem);
-        if (again) return again;
-      }
+      if (!problem) this.#mayHaveMissed = true;
+      else if (problem.reason === 'card-already-read') {
+        if (unsaved && this.#isStillWanted(unsaved, problem)) return unsaved;
+        if (this.#mayHaveMissed) return this.#fetchMissed(problem, maxAgeSeconds);
+      } else if (NOTHING_NEW.includes(problem.reason)) this.#mayHaveMissed = false;
       if (problem?.timedOut && !isTransient(problem)) this.#unsaved = undefined;
       if (problem && this.#spoilsCard(problem)) this.#after = problem.cardId;
       throw error;
@@ -119,22 +127,30 @@ class Watch {
   }
 
   #isStillWanted({ cardId, card, receivedAt }: Unsaved, present: Problem): boolean {
-    // A mobile record has no age.
-    const isInTime = !card || !!card.mobile || performance.now() - receivedAt < this.maxAgeSeconds * 1000;
-    return isInTime && (present.cardId === cardId || present.readerId === card?.readerId);
+    // A mobile record has no age, and can be erased only under its present id.
+    if (!card || card.mobile) return present.cardId === cardId;
+    return present.readerId === card.readerId && performance.now() - receivedAt < this.maxAgeSeconds * 1000;
   }
 
-  /** If the answer with a mobile record was lost on its way here, that record would hold up all others. */
-  async #lostRecord({ cardId }: Problem): Promise<Unsaved | undefined> {
-    if (!cardId || cardId === this.#lastSavedId || this.flags.reader === undefined) return undefined;
-    const card = await this.connect().card(cardId);
-    if (!card.mobile) return undefined;
+  /** The service counts a card as had even if its answer was lost on the way here, so this asks without `next`. */
+  async #fetchMissed({ readerId }: Problem, maxAgeSeconds: number): Promise<Unsaved> {
     const { format, parameters } = formatFlags(this.flags);
-    return {
-      ...(await this.connect().render(cardId, format, parameters)),
-      card,
-      receivedAt: performance.now(),
-    };
+    const after = this.#after ?? this.#lastSaved.get(readerId);
+    try {
+      const card = await this.connect().readAs(format, {
+        readerId,
+        after,
+        maxAgeSeconds,
+        waitSeconds: 0,
+        parameters,
+      });
+      this.#mayHaveMissed = false;
+      return { ...card, receivedAt: performance.now() };
+    } catch (error) {
+      const problem = refusalOf(error);
+      if (problem && !isTransient(problem)) this.#mayHaveMissed = false;
+      throw error;
+    }
   }
 
   /** Asking for this card again would only fail again, or would repeat an online check that may have written to it. */

@@ -176,9 +176,10 @@ test('the five lines of the manual pair once and read a card', async () => {
   await approveInConsole(await openConsole(browser, gateway), page);
   await shows(page, 'Hößler');
 
+  await gateway.call('POST', '/v1/simulator/insert', { sample: 'egk-private' });
   await page.reload();
   await page.addScriptTag({ type: 'module', content: lines });
-  await shows(page, 'Hößler');
+  await shows(page, 'Reuß');
   expect(await pairingsOf(gateway)).toHaveLength(1);
 });
 

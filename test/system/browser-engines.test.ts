@@ -94,9 +94,10 @@ describe.each(['Firefox', 'WebKit'])('in %s', (name) => {
       await approve(await openConsole(gateway), page);
       await page.shows('Hößler');
 
+      await gateway.call('POST', '/v1/simulator/insert', { sample: 'egk-private' });
       await page.reload();
       await runModule(page, lines);
-      await page.shows('Hößler');
+      await page.shows('Reuß');
       expect(await pairingsOf(gateway)).toHaveLength(1);
       expect(await page.errors()).toEqual([]);
     });

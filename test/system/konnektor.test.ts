@@ -40,7 +40,10 @@ describe('konnektor setup', () => {
       USER,
       passwordFile,
     );
-    expect([code, JSON.parse(stdout)]).toEqual([0, { konnektor: konnektor.settings }]);
+    expect([code, JSON.parse(stdout)]).toEqual([
+      0,
+      { konnektor: { ...konnektor.settings, yieldSeconds: undefined } },
+    ]);
     expect(stderr).toMatch(/CN=konnektor\.konlan[^]*Simulated Konnektor[^]*\(T1\), connected/);
     expect(stderr.replaceAll(':', '').toLowerCase()).toContain(konnektor.settings.fingerprint);
     expect(stdout + stderr).not.toMatch(SECRETS);
@@ -102,7 +105,7 @@ test('doctor names each cause with a remedy of its own, reads no card, and keeps
   expect(await doctor()).toContain('accepts the login and the context');
   expect(await doctor({ fingerprint: 'ab'.repeat(32) })).toContain('does not match konnektor.fingerprint');
   expect(await doctor({ passwordFile })).toContain('refuses the login');
-  expect(await doctor({ workplaceId: 'Labor' })).toContain('not assigned');
+  expect(await doctor({ workplaceId: 'Keller' })).toContain('not assigned');
   simulator.terminal().slots.get(SLOTS.smcb).pin = 'VERIFIABLE';
   expect(await doctor()).toContain('SMC-B (practice card) is not unlocked');
   simulator.remove('T1', SLOTS.smcb);

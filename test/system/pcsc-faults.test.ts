@@ -8,7 +8,6 @@ import { startStandIn } from '../pcsc/stand-in.js';
 import { sample } from '../terminals/cards.js';
 
 const NAME = 'Acme 00 00';
-const ID = 'pcsc-acme-0';
 const CALLS_OF_A_READ = ['connect', 'beginTransaction', 'status', 'transmit'];
 
 /** A reader that fails every extended APDU. */
@@ -29,6 +28,8 @@ const SEQUENCES = [
   })),
 ];
 
+let readersSoFar = 0;
+
 async function start(binding) {
   const { library, service } = await startStandIn();
   const gateway = await (binding === 'koffi'
@@ -46,19 +47,34 @@ async function disturbEveryCall(
   { title, names, kvkWay, reader = (card) => card },
 ) {
   const [first, second] = names.map(sample);
-  const insert = (image) => service.insert(NAME, reader(virtualCard(image, { kvkWay })));
+  let name, id;
+  /** For five seconds after a replugging, a card is read before it is announced. A new reader has no such past. */
+  async function changeReader() {
+    if (name) {
+      service.unplug(name);
+      await events.next('reader.detached');
+      await pause(30);
+    }
+    const number = ++readersSoFar;
+    [name, id] = [`Model${number} 00 00`, `pcsc-model${number}-0`];
+    service.plug(name);
+    // Once the reader's habits are known, no read has fewer calls than the second one.
+    await readWith();
+    return readWith();
+  }
+  const insert = (image) => service.insert(name, reader(virtualCard(image, { kvkWay })));
 
   /** Each fault, and what brings the second card into the reader afterwards. */
   const FAULTS = {
-    pull: [() => service.pull(NAME), () => insert(second)],
+    pull: [() => service.pull(name), () => insert(second)],
     swap: [() => insert(second)],
     unplug: [
-      () => service.unplug(NAME),
+      () => service.unplug(name),
       async () => {
         await events.next('reader.detached');
         // Nobody replugs faster, and the pcsclite package mixes up two listings that overlap.
         await pause(30);
-        service.plug(NAME);
+        service.plug(name);
         insert(second);
       },
     ],
@@ -66,8 +82,8 @@ async function disturbEveryCall(
 
   /** Inserts the first card and gives the first outcome, and how many calls came before it. */
   async function readWith(fault, at) {
-    service.pull(NAME);
-    await readerIn(gateway, ID, 'empty');
+    service.pull(name);
+    await readerIn(gateway, id, 'empty');
     let calls = 0;
     service.onCall = (call) => CALLS_OF_A_READ.includes(call) && ++calls === at && fault();
     insert(first);
@@ -79,24 +95,26 @@ async function disturbEveryCall(
     return { ...outcome(), calls };
   }
 
-  // Once the reader's habits are known, no read has fewer calls than this one.
-  await readWith();
-  const { card, calls } = await readWith();
+  const { card, calls } = await changeReader();
   expectCard(card, first);
   expect(calls).toBeGreaterThanOrEqual(3);
 
   for (let at = 1; at <= calls; at++) {
-    expectCard((await readWith(() => service.resetCard(NAME), at)).card, first);
-    for (const [name, [fault, recover]] of Object.entries(FAULTS)) {
+    expectCard((await readWith(() => service.resetCard(name), at)).card, first);
+    for (const [kind, [fault, recover]] of Object.entries(FAULTS)) {
       const { cardId, problem } = await readWith(fault, at);
-      const reasons = name === 'unplug' ? ['reader-unavailable', 'card-removed'] : ['card-removed'];
-      expect(reasons, `${title}: ${name} at call ${at}`).toContain(problem?.reason);
+      const reasons = kind === 'unplug' ? ['reader-unavailable', 'card-removed'] : ['card-removed'];
+      expect(reasons, `${title}: ${kind} at call ${at}`).toContain(problem?.reason);
       await recover?.();
       const next = await events.next('card.read');
       expectCard(next.card, second);
       expect(next.cardId).not.toBe(cardId);
     }
+    await changeReader();
   }
+  service.unplug(name);
+  await events.next('reader.detached');
+  await pause(30);
 }
 
 describe.each(BINDINGS)('with the binding %s', (binding) => {

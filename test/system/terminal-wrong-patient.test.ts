@@ -66,6 +66,8 @@ test('a card that stays in while the port vanishes and returns is not the next p
     expect((await gateway.ask({ readerId, after })).reason).toBe('no-card');
     terminal.remove();
     await gateway.shows('empty', number);
+    // For five seconds after a gap, an empty slot proves nothing.
+    await new Promise((resolve) => setTimeout(resolve, 5200));
     terminal.insert(inTerminal(sample('egk')));
     expect((await gateway.ask({ readerId, after, waitSeconds: 20 })).type).toBe('egk');
   };

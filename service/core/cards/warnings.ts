@@ -66,7 +66,7 @@ const isRetiredKvk = ({ kvk, insurance }: Reading['card']): boolean =>
   insurance.scheme === 'statutory' && !!kvk?.vknr && Number(kvk.vknr.slice(2)) < 800;
 
 /** The card was updated, or needed no update. */
-const GOOD_RESULTS = [1, 2];
+export const GOOD_RESULTS = [1, 2];
 
 export function warningsFor({ card, invalidFields, isCheckIn = false }: Reading, now: Date): Warning[] {
   const { start, end, insurer, billingInsurer } = card.insurance;

@@ -68,13 +68,15 @@ export class TerminalSlot implements Slot {
     if (another) throw ProblemError.from(TWO_CARDS);
     const online = onlineCheck && card.type === 'EGK';
     // An online check writes, so its handle must not have gone to another card since the last look.
-    if (online) await this.#requireStillThere(card, signal, LOOKS_AROUND_CHECK);
+    const looks = online ? LOOKS_AROUND_CHECK : 1;
+    if (online) await this.#requireStillThere(card, signal, looks);
     const image = await this.#fetch(card, online, signal).catch(async (error: unknown) => {
       // A failure, too, is told only of the card that is in the slot.
-      await this.#requireStillThere(card, signal, 1);
+      await this.#requireStillThere(card, signal, looks);
       throw error;
     });
-    await this.#requireStillThere(card, signal, online ? LOOKS_AROUND_CHECK : 1);
+    await this.#requireStillThere(card, signal, looks);
+    if (this.watch.held.length > 1) throw ProblemError.from(TWO_CARDS);
     return { image };
   }
 

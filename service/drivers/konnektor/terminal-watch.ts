@@ -61,7 +61,7 @@ function isAnother(one: ListedCard, other: ListedCard): boolean {
 export class TerminalWatch {
   /** The patients' cards that were last believed to be in the terminal. */
   #held: readonly ListedCard[] = [];
-  /** The last card that was alone in the terminal, also after it has left. */
+  /** The last recognised card that was alone in the terminal, also after it has left. */
   #last?: ListedCard;
   readonly #deskCards = new DeskCards();
   #fixtures?: Fixtures;
@@ -103,7 +103,7 @@ export class TerminalWatch {
       watched: !disturbed && !look.afterBreak,
     });
     this.#held = patients;
-    if (patients.length > 0) this.#last = patients.length === 1 ? patients[0] : undefined;
+    if (patients.length === 1 && patients[0]?.type !== 'UNKNOWN') this.#last = patients[0];
     this.#disturbedAt = undefined;
     this.#usualRank = fixtures.rank;
     return observations;
@@ -115,9 +115,10 @@ export class TerminalWatch {
     const [held, ...others] = this.#held;
     if (!now) return [{ state: 'empty' }];
     if (keysOf(patients) === keysOf(this.#held)) return [PRESENT];
-    if (more.length + others.length > 0) return [GAP, PRESENT];
+    if (more.length > 0) return [GAP, PRESENT];
     const card: Observation =
       this.#last && isAnother(now, this.#last) ? { state: 'different-card' } : PRESENT;
+    if (others.length > 0) return [GAP, card];
     if (!held) return disturbed ? [GAP, card] : [card];
     if (card !== PRESENT) return watched ? [card] : [GAP, card];
     // A KVK has no serial number. It is a new insertion only if the terminal's other cards have kept their handles.

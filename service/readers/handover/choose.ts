@@ -71,8 +71,12 @@ export function choose(situation: Situation, request: CardRequest, progress: Pro
   if (pulledEarly && problem) return tell(problem, [pulledEarly], request);
   if (situation.looking) {
     const { unannounced, checkers } = situation;
-    const likely = unannounced.find(({ readerId }) => !request.onlineCheck || checkers.includes(readerId));
-    return { action: 'wait', presence: candidate?.presence ?? likely };
+    const likely = unannounced.find(
+      ({ presence, stay }) =>
+        (!request.onlineCheck || checkers.includes(presence.readerId)) &&
+        (!stay || isWanted({ stay, owner: stay }, situation, request)),
+    );
+    return { action: 'wait', presence: candidate?.presence ?? likely?.presence };
   }
 
   // Of the cards that the recipient has had, the newest is the one that it is most likely asking about.
@@ -164,6 +168,9 @@ function aboutCard(
   const failedCheck = attempt?.onlineCheck && card.owner.deliveries.lastFailedCheck(request.recipient);
   if (failedCheck && progress.startedMs - failedCheck.atMs < LOOP_MS) return passOver(failedCheck.fault);
 
+  // A running check is shared even while the card waits to be compared, or it would be made a second time.
+  if (request.onlineCheck && !own && card.arrivalIfAnother && card.attempt?.options.onlineCheck)
+    return { action: 'read', card, attempt: card.attempt.options };
   if (card.pending) return { action: 'wait', card };
   if (!attempt && read?.outcome?.state === 'ready')
     return { action: 'deliver', card, read, outcome: read.outcome };

@@ -1,4 +1,4 @@
-/** All that a polling client has seen. It lives in the client alone, so using it consumes nothing. */
+/** All that a polling client has seen. It lives in the client alone, so the service need not remember its pollers. */
 import type { Hub } from '../hub.js';
 
 export interface Cursor {

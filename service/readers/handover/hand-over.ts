@@ -3,6 +3,7 @@ import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import type { Hub } from '../hub.js';
 import type { Success } from '../slots/card-read.js';
 import { REMOVED } from '../slots/presenter.js';
+import { isIdOf } from '../stays/stay.js';
 import { choose, NO_ONLINE_CHECK } from './choose.js';
 import { parseCursor } from './cursor.js';
 import { OpenRequest } from './open-request.js';
@@ -86,7 +87,11 @@ export class HandOver {
         after !== undefined &&
         (!cursor || hub.cardReads.hasExpiredSince(cursor.departure, cursor.delivered, readerId));
       const missed = cursor && !gap ? missedCard(hub, request, cursor) : undefined;
-      if (missed?.read) return open.isBeingDelivered(missed.read.owner) ? undefined : send(missed);
+      if (missed?.read) {
+        if (open.isBeingDelivered(missed.read.owner)) return undefined;
+        // A card that is only out of sight may come back as `ready`, so it does not count as had yet.
+        return isIdOf(hub.stays.in(missed.read.readerId), missed.read.id) ? render(missed) : send(missed);
+      }
 
       const situation = situationOf(hub, readerId);
       const choice = open.advance(situation);

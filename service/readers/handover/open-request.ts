@@ -92,11 +92,7 @@ export class OpenRequest {
     if (!recipient) return;
     for (const { owner } of about) owner.deliveries.recordProblem(recipient, problem);
     const { attempt, owner } = this.#attempt ?? {};
-    if (
-      attempt?.options.onlineCheck &&
-      attempt.result?.state === 'failed' &&
-      problem.reason !== 'card-removed'
-    )
+    if (attempt?.options.onlineCheck && attempt.result?.state === 'failed')
       owner?.deliveries.recordFailedCheck(recipient, { fault: problem, atMs: this.hub.now().ms });
   }
 

@@ -47,8 +47,9 @@ export function stateOf(
 
 /** Differs whenever a client should be told. */
 export function nameOf({ state, read, card, fault }: PollState): string {
-  // The end of an id is random. A card that stays keeps it, and so does the news that it was already read.
+  // That a card was already read is no news when it is read again under another id.
   if (fault?.reason === 'card-already-read') return fault.reason;
+  // The last eight digits of an id are random, and enough to tell reads apart.
   return state + ((card?.id ?? read?.id ?? fault?.cardId)?.slice(-8) ?? '');
 }
 
@@ -71,6 +72,7 @@ export function missedCard(hub: Hub, request: CardRequest, cursor: Cursor): Poll
     (one) =>
       !idKnownTo(cursor, one.stay) &&
       !isOnOffer(one) &&
+      one.stay?.onlineCheck?.state !== 'blocked' &&
       !hasHad(offerOf(one), request) &&
       !isTooOld(offerOf(one), request, one.departure?.atMs ?? Infinity),
   );

@@ -4,6 +4,7 @@ import type { Hub } from '../hub.js';
 import type { Presence } from '../slots/attempt.js';
 import type { ReaderView } from '../slots/card-read.js';
 import type { PresentCard } from '../slots/controller.js';
+import type { Stay } from '../stays/stay.js';
 
 export interface Situation {
   nowMs: number;
@@ -14,7 +15,7 @@ export interface Situation {
   /** A reader is being looked at, and may hold a card that is not announced yet. */
   looking: boolean;
   /** The cards that are known to be in such readers. */
-  unannounced: Presence[];
+  unannounced: { presence: Presence; stay?: Stay }[];
   /** Why no card can come at present. */
   obstacle?: Fault;
   /** The obstacle may pass by itself, since a driver is still starting. */
@@ -62,7 +63,9 @@ export function situationOf(hub: Hub, readerId: string | undefined): Situation {
     readerCount: readers.length,
     cards: cards.filter((card) => card !== undefined),
     looking: looking.length > 0,
-    unannounced: looking.flatMap(({ presence }) => presence ?? []),
+    unannounced: looking.flatMap(({ presence, view }) =>
+      presence ? { presence, stay: hub.stays.in(view.id) } : [],
+    ),
     obstacle: obstacleOf(hub, views, readerId),
     starting:
       drivers.some(({ state }) => state === 'starting') &&

@@ -1,4 +1,5 @@
 /** Reads one slot: once, again after a failure, at intervals, or for an attempt. It hands each result to the presenter. */
+import { GOOD_RESULTS } from '../../core/cards/warnings.js';
 import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import type { Queue } from '../../support/queue.js';
 import { pause } from '../../support/time.js';
@@ -242,12 +243,9 @@ export class ReadScheduler {
   }
 
   #rememberCheck(stay: Stay, outcome: Outcome): void {
-    if (outcome.state === 'failed') {
-      // Unless the card is known, a later read could not tell it from another card, which would then be blamed.
-      const isKnown = stay.fingerprint?.good && !this.host.stays.arrivalIfAnother(this.parts.slot.id);
-      if (isKnown) stay.onlineCheck = { state: 'blocked', fault: outcome.fault };
-    } else if (outcome.image.type === 'egk' && outcome.image.receipt) {
-      const passed = [1, 2].includes(outcome.card.onlineCheck?.result ?? 0);
+    if (outcome.state === 'failed') stay.onlineCheck = { state: 'blocked', fault: outcome.fault };
+    else if (outcome.image.type === 'egk' && outcome.image.receipt) {
+      const passed = GOOD_RESULTS.includes(outcome.card.onlineCheck?.result ?? 0);
       stay.onlineCheck = { state: 'receipt', receipt: outcome.image.receipt, passed };
     }
   }

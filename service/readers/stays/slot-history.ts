@@ -11,6 +11,7 @@ export class SlotHistory {
   #stay?: Stay;
   #otherArrival = UNKNOWN_ARRIVAL;
   #emptySinceMs = 0;
+  #gapBeganMs = -Infinity;
   /** Infinity while a gap lasts. The time before the service's start is none, since no reader blinks for that. */
   #gapEndedMs = -Infinity;
   /** The stays that seem to have ended just before the present one, oldest first. A gap may still undo that. */
@@ -50,6 +51,7 @@ export class SlotHistory {
       this.watchedUntil(sinceMs);
       // A card that nobody has read since the last gap may have been there since then.
       this.#otherArrival = { earliestMs: this.#isUnread() ? this.#otherArrival.earliestMs : sinceMs };
+      this.#gapBeganMs = sinceMs;
       this.#undoRecentEnds(sinceMs);
       this.#apply('gap', sinceMs);
     }
@@ -62,6 +64,9 @@ export class SlotHistory {
     if (this.isJustAfterGap(now.ms) && seen === 'empty') event = 'blink';
     if (this.isJustAfterGap(now.ms) && seen === 'swap') event = 'doubt';
     if (this.#showsArrival(seen)) this.#otherArrival = { earliestMs: now.ms, seenAt: now.date };
+    // The device showed the other card up to this gap, whether or not anybody read it.
+    else if (seen === 'different-card' && this.#state === 'hidden')
+      this.#otherArrival = { earliestMs: this.#gapBeganMs };
     this.#apply(event, now.ms);
   }
 

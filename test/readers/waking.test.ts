@@ -1,0 +1,31 @@
+import { expect, test } from 'vitest';
+import { Desk } from './desk.js';
+
+test('a wait with a CAN outlives the blink of a card that its recipient has had', async () => {
+  const next = { recipient: { tokenId: 'practice' } };
+  const desk = new Desk((choices) => choices.at(-1));
+  const [left] = desk.readers;
+  desk.start();
+  await desk.settle();
+  desk.pass(10_000);
+  left.notes.card = { person: 'Albers' };
+  left.report();
+  await desk.settle();
+  await desk.ask(next);
+  const waiting = desk.send({ ...next, can: '123123' }, { seconds: 60 });
+  await desk.settle();
+  desk.skip(60_000, true);
+  desk.hub.check();
+  let open;
+  left.gate = new Promise((resolve) => (open = resolve));
+  for (const reader of desk.all) reader.report();
+  await desk.settle();
+  left.report('empty');
+  await desk.settle();
+  left.report('present');
+  open();
+  await desk.settle();
+  expect(waiting.answer).toBe('none yet');
+  waiting.leave();
+  await desk.stop();
+});
