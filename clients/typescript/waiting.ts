@@ -42,6 +42,8 @@ export async function waitInParts<T>(
       });
     } catch (error) {
       if (left <= part || !hasTimedOut(error)) throw error;
+      // The check is meant for the card that is reserved. A new request would not know that, and might check the next.
+      if (request.onlineCheck && hasReason(error, 'reader-busy')) throw error;
     }
     waited += part;
     part = Math.max(SHORT_WAIT_SECONDS, FETCH_SECONDS - secondsBeyondWait(await readers()));

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { FAULTS } from '../../service/drivers/simulator/faults.js';
 import { gatewayForTest, gatewayWithReaders, holdAt, sampleCard, whenWaiting } from '../support/cards.js';
 
 async function polling(options) {
@@ -144,4 +145,13 @@ test('a poll that waits while the service stops still gets 200', async () => {
   const { answer } = await whenWaiting(hub, () => poll(cursor, ''));
   await stop();
   expect(await answer).toMatchObject({ state: 'empty', problem: { reason: 'service-unavailable' } });
+});
+
+test('a foreign card in the only reader is shown however old it is', async () => {
+  const { left, poll } = await polling();
+  FAULTS['card-unsupported'].cause(left, sampleCard('egk'));
+  await expect.poll(async () => (await poll()).state).not.toBe('reading');
+  await new Promise((resolve) => setTimeout(resolve, 1100));
+  const answer = await poll(undefined, '&wait=0&reader=left&maxAgeSeconds=1');
+  expect(answer).toMatchObject({ state: 'failed', problem: { reason: 'card-unsupported' } });
 });

@@ -8,6 +8,7 @@ import { startStandIn } from '../pcsc/stand-in.js';
 import { sample } from '../terminals/cards.js';
 
 const NAME = 'Acme 00 00';
+const ID = 'pcsc-acme-0';
 const CALLS_OF_A_READ = ['connect', 'beginTransaction', 'status', 'transmit'];
 
 /** A reader that fails every extended APDU. */
@@ -28,8 +29,6 @@ const SEQUENCES = [
   })),
 ];
 
-let readersSoFar = 0;
-
 async function start(binding) {
   const { library, service } = await startStandIn();
   const gateway = await (binding === 'koffi'
@@ -42,51 +41,25 @@ async function start(binding) {
   return { service, gateway, events };
 }
 
-async function disturbEveryCall(
-  { service, gateway, events },
-  { title, names, kvkWay, reader = (card) => card },
-) {
-  const [first, second] = names.map(sample);
-  let name, id;
-  /** For five seconds after a replugging, a card is read before it is announced. A new reader has no such past. */
-  async function changeReader() {
-    if (name) {
-      service.unplug(name);
-      await events.next('reader.detached');
-      await pause(30);
-    }
-    const number = ++readersSoFar;
-    [name, id] = [`Model${number} 00 00`, `pcsc-model${number}-0`];
-    service.plug(name);
-    // Once the reader's habits are known, no read has fewer calls than the second one.
-    await readWith();
-    return readWith();
-  }
-  const insert = (image) => service.insert(name, reader(virtualCard(image, { kvkWay })));
+/** For five seconds after a reader is plugged in, an empty slot proves nothing, and a card is read before it is announced. */
+const BLINK_MS = 5200;
 
-  /** Each fault, and what brings the second card into the reader afterwards. */
-  const FAULTS = {
-    pull: [() => service.pull(name), () => insert(second)],
-    swap: [() => insert(second)],
-    unplug: [
-      () => service.unplug(name),
-      async () => {
-        await events.next('reader.detached');
-        // Nobody replugs faster, and the pcsclite package mixes up two listings that overlap.
-        await pause(30);
-        service.plug(name);
-        insert(second);
-      },
-    ],
-  };
+function deskFor({ service, gateway, events }, { names, kvkWay, reader = (card) => card }) {
+  const [first, second] = names.map(sample);
+  const insert = (image) => service.insert(NAME, reader(virtualCard(image, { kvkWay })));
+  let calls;
+
+  async function insertWith(fault, at) {
+    service.pull(NAME);
+    await readerIn(gateway, ID, 'empty');
+    calls = 0;
+    service.onCall = (call) => CALLS_OF_A_READ.includes(call) && ++calls === at && fault();
+    insert(first);
+  }
 
   /** Inserts the first card and gives the first outcome, and how many calls came before it. */
   async function readWith(fault, at) {
-    service.pull(name);
-    await readerIn(gateway, id, 'empty');
-    let calls = 0;
-    service.onCall = (call) => CALLS_OF_A_READ.includes(call) && ++calls === at && fault();
-    insert(first);
+    await insertWith(fault, at);
     const { cardId } = await events.next('card.inserted');
     const outcome = () =>
       events.all.findLast((event) => event.cardId === cardId && (event.card ?? event.problem));
@@ -95,32 +68,73 @@ async function disturbEveryCall(
     return { ...outcome(), calls };
   }
 
-  const { card, calls } = await changeReader();
-  expectCard(card, first);
-  expect(calls).toBeGreaterThanOrEqual(3);
+  async function callsOfARead() {
+    // Once the reader's habits are known, no read has fewer calls than the second one.
+    await readWith();
+    const undisturbed = await readWith();
+    expectCard(undisturbed.card, first);
+    expect(undisturbed.calls).toBeGreaterThanOrEqual(3);
+    return undisturbed.calls;
+  }
 
+  return { first, second, insert, insertWith, readWith, callsOfARead };
+}
+
+async function disturbEveryCall(running, sequence) {
+  const { service, events } = running;
+  const { first, second, insert, readWith, callsOfARead } = deskFor(running, sequence);
+  const faults = { pull: () => service.pull(NAME), swap: () => insert(second) };
+  const calls = await callsOfARead();
   for (let at = 1; at <= calls; at++) {
-    expectCard((await readWith(() => service.resetCard(name), at)).card, first);
-    for (const [kind, [fault, recover]] of Object.entries(FAULTS)) {
+    expectCard((await readWith(() => service.resetCard(NAME), at)).card, first);
+    for (const [name, fault] of Object.entries(faults)) {
       const { cardId, problem } = await readWith(fault, at);
-      const reasons = kind === 'unplug' ? ['reader-unavailable', 'card-removed'] : ['card-removed'];
-      expect(reasons, `${title}: ${kind} at call ${at}`).toContain(problem?.reason);
-      await recover?.();
+      expect(problem?.reason, `${sequence.title}: ${name} at call ${at}`).toBe('card-removed');
+      if (name === 'pull') insert(second);
       const next = await events.next('card.read');
       expectCard(next.card, second);
       expect(next.cardId).not.toBe(cardId);
     }
-    await changeReader();
   }
-  service.unplug(name);
-  await events.next('reader.detached');
-  await pause(30);
+}
+
+/** The reader has always just been plugged in, so the first card need not be announced at all. */
+async function unplugAtEveryCall(running, sequence) {
+  const { service, events } = running;
+  const { first, second, insert, insertWith } = deskFor(running, sequence);
+  for (let at = 1; ; at++) {
+    const from = events.all.length;
+    const since = (...types) => events.all.slice(from).filter(({ type }) => types.includes(type));
+    let unplugged = false;
+    await insertWith(() => ((unplugged = true), service.unplug(NAME)), at);
+    await expect.poll(() => unplugged || since('card.read').length > 0, { interval: 2 }).toBe(true);
+    service.onCall = undefined;
+    if (!unplugged) {
+      // The read had fewer calls than that, so each of them has had its turn.
+      expect(at).toBeGreaterThan(3);
+      return expectCard(since('card.read')[0].card, first);
+    }
+    await events.next('reader.detached');
+    const outcomes = since('card.read', 'card.failed');
+    for (const { problem } of outcomes) {
+      expect(['reader-unavailable', 'card-removed'], `${sequence.title}: call ${at}`).toContain(
+        problem?.reason,
+      );
+    }
+    // Nobody replugs faster, and the pcsclite package mixes up two listings that overlap.
+    await pause(30);
+    service.plug(NAME);
+    insert(second);
+    expectCard((await events.next('card.read')).card, second);
+  }
 }
 
 describe.each(BINDINGS)('with the binding %s', (binding) => {
   test('a pull, swap, reset or unplugging at every call of every sequence gives the right card or a problem', async () => {
     const running = await start(binding);
+    await pause(BLINK_MS);
     for (const sequence of SEQUENCES) await disturbEveryCall(running, sequence);
+    for (const sequence of SEQUENCES) await unplugAtEveryCall(running, sequence);
     running.events.close();
   }, 400_000);
 

@@ -7,7 +7,7 @@ import { isIdOf, type Stay } from '../stays/stay.js';
 import type { Choice } from './choose.js';
 import { type Cursor, formatCursor } from './cursor.js';
 import type { CardRequest } from './request.js';
-import { hasHad, isTooOld, offerOf } from './rules.js';
+import { hasHad, isForeign, isTooOld, offerOf, problemOf } from './rules.js';
 import type { Situation } from './situation.js';
 
 export interface PollAnswer extends Omit<Poll, 'problem'> {
@@ -24,7 +24,7 @@ const idKnownTo = (cursor: Cursor | undefined, stay: Stay | undefined): string |
 /** `isOver`: the poll may wait no longer. */
 export function stateOf(
   choice: Choice,
-  { obstacle }: Situation,
+  { obstacle, readerCount, cards }: Situation,
   { onlyLooks }: CardRequest,
   isOver: boolean,
   cursor?: Cursor,
@@ -41,7 +41,11 @@ export function stateOf(
   if (card?.reader.state === 'waiting' && onlyLooks) return { state: 'waiting' };
   // A poll that has asked for a read goes on trying while another program has the card.
   if (!fault || (card && !onlyLooks && !isOver)) return { state: 'reading', read: card?.read };
-  if (fault.reason === 'no-card') return { state: 'empty' };
+  if (fault.reason === 'no-card') {
+    // The only reader is not empty, however long its foreign card has been in.
+    const foreign = readerCount === 1 && cards.find(isForeign);
+    return foreign ? { state: 'failed', fault: problemOf(foreign) } : { state: 'empty' };
+  }
   return { state: fault.reason === 'several-cards' ? 'several-cards' : 'failed', fault };
 }
 
