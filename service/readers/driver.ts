@@ -112,12 +112,12 @@ export interface Slot {
    * `can-wrong` for a contactless card. All of an image comes from one card. An online check goes on through a gap in
    * the watch, so the slot itself makes sure that its result is of the card that was there at its start.
    */
-  read(order: ReadContext): Promise<ReadResult>;
+  read(context: ReadContext): Promise<ReadResult>;
   /**
    * Erases a mobile record if it still has this image and is `stillOffered`, and else rejects with RECORD_GONE.
    * Resolves only if the terminal has confirmed the erasure.
    */
-  erase?(image: CardImage, stillOffered: () => boolean, order: ReadContext): Promise<void>;
+  erase?(image: CardImage, stillOffered: () => boolean, context: ReadContext): Promise<void>;
   /** Powers the card down and, where the device can, pushes it out. Never erases. */
   eject(signal: AbortSignal): Promise<void>;
   /** Resets the card or terminal, so that the next read begins afresh. Never erases. */

@@ -84,9 +84,15 @@ export class KonnektorClient {
     return answers.parsePinStatus(await this.#call(call, false, this.deadlines.askMs, signal));
   }
 
-  /** Resolves if ReadVSD gets through to the Konnektor. It names no card, so none is read or reserved. */
-  async probeVsd(signal: AbortSignal): Promise<void> {
-    await this.#probeVsd(signal);
+  /** Gives the endpoint at which ReadVSD gets through. It names no card, so none is read or reserved. */
+  async probeVsd(signal: AbortSignal): Promise<Endpoint> {
+    const { NO_CARD_HANDLE } = requests;
+    const call = requests.readVsd(this.#context(), NO_CARD_HANDLE, NO_CARD_HANDLE, false);
+    const route = this.#route(call.service);
+    const reply = await this.#call(call, false, this.deadlines.directoryMs, signal);
+    const fault = answers.notFromService(call.operation, reply);
+    if (fault) throw ProblemError.from(fault);
+    return route.endpoint;
   }
 
   async readVsd(egk: string, smcb: string, online: boolean, signal: AbortSignal): Promise<CardImage> {
@@ -94,7 +100,7 @@ export class KonnektorClient {
     if (!online) return this.#read(call, signal);
     // An online check writes, so it is sent once, and only to the port that is known to be right.
     const route = this.#route(call.service);
-    const endpoint = route.isSettled ? route.endpoint : await this.#probeVsd(signal);
+    const endpoint = route.isSettled ? route.endpoint : await this.probeVsd(signal);
     const request = { call: { ...call, endpoint }, watching: false, repeatable: false };
     signal.throwIfAborted();
     // Once sent, it must not be broken off, even if nobody waits for it any more (gemILF_PS 6.2).
@@ -121,17 +127,6 @@ export class KonnektorClient {
 
   #list(call: requests.SoapCall, signal: AbortSignal): Promise<Reply> {
     return this.#call(call, true, this.deadlines.listMs, signal);
-  }
-
-  /** Gives the endpoint at which the Konnektor answered. */
-  async #probeVsd(signal: AbortSignal): Promise<Endpoint> {
-    const { NO_CARD_HANDLE } = requests;
-    const call = requests.readVsd(this.#context(), NO_CARD_HANDLE, NO_CARD_HANDLE, false);
-    const route = this.#route(call.service);
-    const reply = await this.#call(call, false, this.deadlines.directoryMs, signal);
-    const fault = answers.notFromService(call.operation, reply);
-    if (fault) throw ProblemError.from(fault);
-    return route.endpoint;
   }
 
   #route(service: requests.Service): Route {

@@ -86,10 +86,15 @@ export function choose(situation: Situation, request: CardRequest, progress: Pro
 
   const foreign =
     failures.find((offer) => rules.isForeign(offer) && (offer.read?.serial ?? 0) > progress.earlierReads) ??
-    (situation.readerCount === 1 ? situation.cards.find(rules.isForeign) : undefined);
+    foreignInOnlyReader(situation);
   const unsupported = foreign && isWanted(foreign, situation, request) && rules.problemOf(foreign);
   if (foreign && unsupported) return tell(unsupported, [foreign], request);
   return choice ?? withoutCard(situation, request);
+}
+
+/** Beside other readers, a foreign card is no obstacle. */
+export function foreignInOnlyReader({ readerCount, cards }: Situation): PresentCard | undefined {
+  return readerCount === 1 ? cards.find(rules.isForeign) : undefined;
 }
 
 function isWanted(offer: rules.Offer, { nowMs, run }: Situation, request: CardRequest): boolean {

@@ -53,8 +53,7 @@ export class OpenRequest {
     const wanted = this.#choose(situation);
     const choice: Choice = this.#standsBack(wanted) ? { action: 'wait' } : wanted;
     this.#failures = [];
-    if (this.#attempt?.attempt.result?.state === 'failed' && this.#attempt.attempt.result.reserved)
-      this.#attempt = undefined;
+    if (this.#attempt?.attempt.wasTurnedAway) this.#attempt = undefined;
 
     if (!this.#attempt) this.#takeUp(choice, situation.nowMs);
 
@@ -97,15 +96,13 @@ export class OpenRequest {
   }
 
   #choose(situation = situationOf(this.hub, this.request.readerId)): Choice {
-    const { result } = this.#attempt?.attempt ?? {};
-    // An attempt that found the card reserved never reached it, and does not count.
-    const counts = this.#attempt && !(result?.state === 'failed' && result.reserved);
+    const attempt = this.#attempt?.attempt;
     return choose(situation, this.request, {
       startedMs: this.#startedMs,
       earlierReads: this.#earlierReads,
       failures: this.#failures,
       takenUp: this.#takenUp,
-      attempt: counts ? { result } : undefined,
+      attempt: attempt && !attempt.wasTurnedAway ? { result: attempt.result } : undefined,
     });
   }
 

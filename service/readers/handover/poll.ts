@@ -4,10 +4,10 @@ import type { Fault } from '../../core/problems/fault.js';
 import type { Hub } from '../hub.js';
 import type { CardRead } from '../slots/card-read.js';
 import { isIdOf, type Stay } from '../stays/stay.js';
-import type { Choice } from './choose.js';
+import { type Choice, foreignInOnlyReader } from './choose.js';
 import { type Cursor, formatCursor } from './cursor.js';
 import type { CardRequest } from './request.js';
-import { hasHad, isForeign, isTooOld, offerOf, problemOf } from './rules.js';
+import { hasHad, isTooOld, offerOf, problemOf } from './rules.js';
 import type { Situation } from './situation.js';
 
 export interface PollAnswer extends Omit<Poll, 'problem'> {
@@ -24,7 +24,7 @@ const idKnownTo = (cursor: Cursor | undefined, stay: Stay | undefined): string |
 /** `isOver`: the poll may wait no longer. */
 export function stateOf(
   choice: Choice,
-  { obstacle, readerCount, cards }: Situation,
+  situation: Situation,
   { onlyLooks }: CardRequest,
   isOver: boolean,
   cursor?: Cursor,
@@ -33,6 +33,7 @@ export function stateOf(
     const { read, outcome } = choice;
     return { state: 'ready', read, card: { ...outcome.card, id: idKnownTo(cursor, read.stay) ?? read.id } };
   }
+  const { obstacle } = situation;
   if (obstacle)
     return { state: obstacle.reason === 'terminal-locked' ? 'failed' : 'no-reader', fault: obstacle };
   if (choice.action === 'read') return { state: 'reading' };
@@ -43,7 +44,7 @@ export function stateOf(
   if (!fault || (card && !onlyLooks && !isOver)) return { state: 'reading', read: card?.read };
   if (fault.reason === 'no-card') {
     // The only reader is not empty, however long its foreign card has been in.
-    const foreign = readerCount === 1 && cards.find(isForeign);
+    const foreign = foreignInOnlyReader(situation);
     return foreign ? { state: 'failed', fault: problemOf(foreign) } : { state: 'empty' };
   }
   return { state: fault.reason === 'several-cards' ? 'several-cards' : 'failed', fault };

@@ -27,6 +27,11 @@ export class Attempt {
     return this.#result;
   }
 
+  /** It found the card reserved and never reached it, so it does not count as a request's one attempt. */
+  get wasTurnedAway(): boolean {
+    return this.#result?.state === 'failed' && !!this.#result.reserved;
+  }
+
   get signal(): AbortSignal {
     return this.#cancelled.signal;
   }

@@ -87,12 +87,11 @@ export class ReaderPresenter {
    * the request can pass over that card or ask for its check again.
    */
   aboutCard(fault: Fault): Fault {
-    const { id: cardId, readerId } = this.read ?? this.#beginRead();
-    const named = { ...fault, cardId, readerId };
-    const unannounced = this.read ? undefined : this.host.cardReads.get(cardId);
-    if (unannounced) {
-      unannounced.outcome = { state: 'failed', fault: named };
-      this.host.cardReads.depart(unannounced, this.host.now().ms);
+    const read = this.read ?? this.#beginRead();
+    const named = { ...fault, cardId: read.id, readerId: read.readerId };
+    if (!this.read) {
+      read.outcome = { state: 'failed', fault: named };
+      this.host.cardReads.depart(read, this.host.now().ms);
     }
     return named;
   }

@@ -186,7 +186,7 @@ export class ReadScheduler {
   }
 
   async #makeAttempt(attempt: Attempt): Promise<void> {
-    const { slot, watch, presenter } = this.parts;
+    const { watch, presenter } = this.parts;
     const { outcome, seconds = 0 } = (await this.#read(attempt.signal, attempt.options)) ?? {};
     if (!outcome) attempt.cancel({ reason: 'service-unavailable' });
     // The computer fell asleep after the slot had confirmed the card.
@@ -205,10 +205,7 @@ export class ReadScheduler {
         this.#present(outcome, seconds, attempt.options.onlineCheck);
       } else
         this.host.publish({ type: 'attempt.failed', reader: presenter.view, fault: outcome.fault, seconds });
-      attempt.finish({
-        state: 'failed',
-        fault: { ...presenter.aboutCard(outcome.fault), readerId: slot.id },
-      });
+      attempt.finish({ state: 'failed', fault: presenter.aboutCard(outcome.fault) });
       this.#waitAgain();
     }
     this.host.publish({ type: 'recheck' });
