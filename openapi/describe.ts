@@ -71,7 +71,7 @@ function operation(tag: string, route: Route): Json {
     operationId,
     summary,
     description: [description, WHO[access]].filter(Boolean).join(' ') || undefined,
-    security: access === 'open' || access === 'pairing' ? [] : undefined,
+    security: access === 'open' || access === 'public' ? [] : undefined,
     parameters: parameters(route),
     requestBody: requestBody(route),
     responses: {

@@ -287,7 +287,7 @@ export interface paths {
     put?: never;
     /**
      * Ask for access for the origin of this request
-     * @description The page shows the code. A person compares it in the console or with `egk-gateway pair`, and approves. Needs no token, and the origin may be unknown.
+     * @description The page shows the code. A person compares it in the console or with `egk-gateway pair`, and approves.
      */
     post: operations['askForPairing'];
     delete?: never;
@@ -307,7 +307,7 @@ export interface paths {
     put?: never;
     /**
      * Collect the token of an approved pairing, once
-     * @description Answers pairing-pending until a person has approved, and pairing-unknown once declined or expired. Needs no token, and the origin may be unknown.
+     * @description Answers pairing-pending until a person has approved, and pairing-unknown once declined or expired.
      */
     post: operations['collectToken'];
     delete?: never;
@@ -496,6 +496,23 @@ export interface paths {
      * @description Needs no token.
      */
     get: operations['health'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/v1/about': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /** The version and what it can do, for a page that is not paired yet */
+    get: operations['about'];
     put?: never;
     post?: never;
     delete?: never;
@@ -1102,7 +1119,7 @@ export interface components {
      * @description The receipt (Prüfungsnachweis) of a Konnektor's online check
      */
     OnlineCheck: {
-      /** @description TS, as YYYY-MM-DDThh:mm:ss; the receipt names no time zone */
+      /** @description TS, as YYYY-MM-DDThh:mm:ss. It is UTC, although the receipt does not say so */
       at: string;
       /** @description E: 1 updated, 2 no update needed; any other is a failure */
       result: number;
@@ -1119,6 +1136,8 @@ export interface components {
       field?: string;
       /** @description For a person to read */
       message: string;
+      /** @description What to do about it */
+      remedy: string;
     };
     /** Card */
     Card: {
@@ -1163,6 +1182,9 @@ export interface components {
       onlineCheck?: components['schemas']['OnlineCheck'];
       /** @description Hash check value of an eGK, from its start of cover and street: ten hex digits */
       hcv?: string;
+      /** @description Whether the card's data entitles to treatment on the day of reading. It does not prove that the card is genuine */
+      valid: boolean;
+      /** @description Those that make the card invalid come first, so the first one's remedy is the next step */
       warnings: components['schemas']['Warning'][];
     };
     /** EgkImage */
@@ -1177,6 +1199,8 @@ export interface components {
       state?: 'blocked' | 'no-root-application';
       /** @description The Prüfungsnachweis of an online check as a Konnektor gives it (gzip), hex */
       receipt?: string;
+      /** @description True for a card that a Konnektor has read. Its suspension of cover is then judged */
+      viaKonnektor?: boolean;
       files: {
         /** @description Hex */
         'EF.ATR'?: string;
@@ -1247,6 +1271,11 @@ export interface components {
       display: string;
       /** @description What to do about it */
       remedy: string;
+      /**
+       * @description What the problem means for the patient. invalid: the card does not count, and the Ersatzverfahren is not allowed. unproven: follow the remedy, and if that fails the Ersatzverfahren may be used. Absent where it says nothing about that
+       * @enum {string}
+       */
+      entitlement?: 'invalid' | 'unproven';
       /** @description The same request may succeed later with the same card */
       retryable: boolean;
       /** @description The insertion concerned */
@@ -1539,6 +1568,13 @@ export interface components {
       /** @description Of the gateway */
       version: string;
     };
+    /** About */
+    About: {
+      /** @description Of egk-gateway */
+      version: string;
+      /** @description What this version can do, whatever devices it has; the list may grow. next: `next` and `consumer` in a read and a poll. read-stream: POST /v1/read/stream. online-check: POST /v1/cards/{id}/online-check. verdict: A card's `valid`, each warning's `remedy`, and a problem's `entitlement`. approve-origins: The setting approveOrigins. reader-limits: Tokens and pairings that are limited to named readers */
+      features: string[];
+    };
     /** DriverStatus */
     DriverStatus: {
       /** @description Names the driver */
@@ -1722,6 +1758,8 @@ export interface operations {
         headers: {
           /** @description Id of the insertion; absent from decode */
           'Card-Id'?: string;
+          /** @description "true" or "false", as the card's field valid */
+          'Card-Valid'?: string;
           /** @description Codes of the card's warnings, separated by commas */
           'Card-Warnings'?: string;
           /** @description "true" for a card from the simulator, else absent */
@@ -1858,6 +1896,8 @@ export interface operations {
         headers: {
           /** @description Id of the insertion; absent from decode */
           'Card-Id'?: string;
+          /** @description "true" or "false", as the card's field valid */
+          'Card-Valid'?: string;
           /** @description Codes of the card's warnings, separated by commas */
           'Card-Warnings'?: string;
           /** @description "true" for a card from the simulator, else absent */
@@ -1935,6 +1975,8 @@ export interface operations {
         headers: {
           /** @description Id of the insertion; absent from decode */
           'Card-Id'?: string;
+          /** @description "true" or "false", as the card's field valid */
+          'Card-Valid'?: string;
           /** @description Codes of the card's warnings, separated by commas */
           'Card-Warnings'?: string;
           /** @description "true" for a card from the simulator, else absent */
@@ -2140,6 +2182,8 @@ export interface operations {
         headers: {
           /** @description Id of the insertion; absent from decode */
           'Card-Id'?: string;
+          /** @description "true" or "false", as the card's field valid */
+          'Card-Valid'?: string;
           /** @description Codes of the card's warnings, separated by commas */
           'Card-Warnings'?: string;
           /** @description "true" for a card from the simulator, else absent */
@@ -2194,6 +2238,8 @@ export interface operations {
         headers: {
           /** @description Id of the insertion; absent from decode */
           'Card-Id'?: string;
+          /** @description "true" or "false", as the card's field valid */
+          'Card-Valid'?: string;
           /** @description Codes of the card's warnings, separated by commas */
           'Card-Warnings'?: string;
           /** @description "true" for a card from the simulator, else absent */
@@ -2841,6 +2887,35 @@ export interface operations {
         };
         content: {
           'application/json': components['schemas']['Health'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  about: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description The same for every origin */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['About'];
         };
       };
       /** @description A problem */

@@ -77,7 +77,7 @@ export function createGuard({
     const access = accessOf(request);
     const permitted = origin !== undefined && isPermitted(origin, request);
     if (origin !== undefined) {
-      if (!permitted && !(access === 'pairing' && isOrigin(origin))) {
+      if (!permitted && !(access === 'public' && isOrigin(origin))) {
         throw forbidden(
           'Diese Origin ist weder erlaubt noch gekoppelt.',
           'This origin is neither allowed nor paired.',
@@ -100,7 +100,7 @@ export function createGuard({
       return false;
     }
 
-    if (access === 'open' || access === 'pairing') return true;
+    if (access === 'open' || access === 'public') return true;
     if (access === 'socket' && request.ws && authorization === undefined) return true;
     request.caller = gate.identify(/^bearer +(\S+)$/i.exec(authorization ?? '')?.[1], origin);
     requireRights(request.caller, access);

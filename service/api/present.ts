@@ -9,6 +9,7 @@ import type { ReaderView } from '../readers/slots/card-read.js';
 
 export const CARD_HEADERS = {
   'Card-Id': 'Id of the insertion; absent from decode',
+  'Card-Valid': '"true" or "false", as the card\'s field valid',
   'Card-Warnings': "Codes of the card's warnings, separated by commas",
   'Card-Simulated': '"true" for a card from the simulator, else absent',
 };
@@ -50,11 +51,13 @@ export function presentDriver(
 
 export function cardHeaders({
   id,
+  valid,
   warnings,
   simulated,
 }: Card): Partial<Record<keyof typeof CARD_HEADERS, string>> {
   return {
     ...(id && { 'Card-Id': id }),
+    'Card-Valid': String(valid),
     'Card-Warnings': [...new Set(warnings.map(({ code }) => code))].join(','),
     ...(simulated && { 'Card-Simulated': 'true' }),
   };

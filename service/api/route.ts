@@ -41,10 +41,10 @@ export interface Services {
 }
 
 export type Access =
+  /** No token, and any origin. */
+  | 'public'
   /** No token. Host and Origin are still checked. */
   | 'open'
-  /** No token, and the origin may be unknown. */
-  | 'pairing'
   /** The owner's token, a paired one or a program's. */
   | 'token'
   /** The same, but an upgrade may bring it in its first message. */

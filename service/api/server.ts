@@ -79,8 +79,8 @@ function toFastify(route: Route, services: Services, waits: Waits): RouteOptions
     return answer instanceof Promise ? answer.then((later) => bodyOf(later, reply)) : bodyOf(answer, reply);
   };
   const hooks = route.query?.properties.next && { preValidation: refuseMisplacedNext };
-  // The preflight of a pairing route needs that route's access, or the guard would refuse its unknown origin.
-  const method = route.access === 'pairing' ? [route.method, 'OPTIONS'] : route.method;
+  // The preflight of a public route needs that route's access, or the guard would refuse its unknown origin.
+  const method = route.access === 'public' ? [route.method, 'OPTIONS'] : route.method;
   return {
     method,
     url: route.path.replace('{id}', ':id'),

@@ -1,4 +1,3 @@
-import { whyInvalid } from '../core/cards/warnings.js';
 import type { FormatParameters } from '../core/formats/parameters.js';
 import { renderFormat, type Source } from '../core/formats/table.js';
 import type { FormSettings, PrinterSettings } from '../core/model/options.js';
@@ -68,10 +67,11 @@ export class Printer {
 
   /** The card counts as printed even if the job fails, since part of it may be on paper. */
   #printUnasked(source: Source, log: Log): void {
-    const { readerId, id: cardId } = source.card;
-    const warning = whyInvalid(source.card);
-    if (warning)
-      return log.warn({ readerId, cardId, warning }, 'not printed on insertion: the card is not valid');
+    const { readerId, id: cardId, valid, warnings } = source.card;
+    if (!valid) {
+      const facts = { readerId, cardId, warning: warnings[0]?.code };
+      return log.warn(facts, 'not printed on insertion: the card is not valid');
+    }
     this.print(source, {}).catch((error: unknown) => {
       const { reason, detail } = faultOf(error);
       log.warn({ readerId, reason, detail: detail?.en }, 'printing on insertion failed');

@@ -12,7 +12,7 @@ export const PAIRING_ROUTES: readonly Route[] = [
     summary: 'Ask for access for the origin of this request',
     description:
       'The page shows the code. A person compares it in the console or with `egk-gateway pair`, and approves.',
-    access: 'pairing',
+    access: 'public',
     body: strictBody({
       name: Type.Optional(shownName('Of the application')),
       mayErase: optionalFlag(
@@ -38,7 +38,7 @@ export const PAIRING_ROUTES: readonly Route[] = [
     summary: 'Collect the token of an approved pairing, once',
     description:
       'Answers pairing-pending until a person has approved, and pairing-unknown once declined or expired.',
-    access: 'pairing',
+    access: 'public',
     body: strictBody({ secret: text('From the answer to the request') }),
     answer: { description: 'The token', content: asJson(PairingToken) },
     handle({ services: { gate, log }, id, origin, body }) {

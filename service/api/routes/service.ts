@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import * as Type from 'typebox';
 import { METRICS_TYPE } from '../metrics.js';
+import { About, FEATURES } from '../../core/model/about.js';
 import { Finding } from '../../core/model/finding.js';
 import { Health, Status, TraceEntry } from '../../core/model/reader.js';
 import { packageFile, VERSION } from '../../support/package.js';
@@ -19,6 +20,15 @@ export const SERVICE_ROUTES: readonly Route[] = [
       const down = services.hub.drivers.some(({ state }) => state === 'down') || services.log.isFailing?.();
       return json({ status: down ? 'warn' : 'pass', version: VERSION } satisfies Health);
     },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/about',
+    operationId: 'about',
+    summary: 'The version and what it can do, for a page that is not paired yet',
+    access: 'public',
+    answer: { description: 'The same for every origin', content: asJson(About) },
+    handle: () => json({ version: VERSION, features: Object.keys(FEATURES) } satisfies About),
   }),
   route({
     method: 'GET',

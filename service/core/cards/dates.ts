@@ -36,7 +36,17 @@ export function timestamp(digits: string): string | undefined {
   return date && time ? `${date}T${time.slice(1).join(':')}` : undefined;
 }
 
-/** The calendar day of `now` where the gateway runs. */
-export function localDay(now: Date): string {
-  return new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+/** Made on first use, since loading the time zones would slow every command's start. */
+let germanCalendar: Intl.DateTimeFormat | undefined;
+
+/** The calendar day in Germany, whatever the machine's time zone. A container usually runs on UTC. */
+export function dayInGermany(now: Date): string {
+  germanCalendar ??= new Intl.DateTimeFormat('en-US', {
+    timeZone: 'Europe/Berlin',
+    year: 'numeric',
+    month: '2-digit',
+    day: '2-digit',
+  });
+  const [month, day, year] = germanCalendar.format(now).split('/');
+  return `${year}-${month}-${day}`;
 }

@@ -5,7 +5,7 @@ import { type Fault, faultOf } from '../problems/fault.js';
 import { readEgk } from './egk/read.js';
 import { readKvk } from './kvk/read.js';
 import type { Reading } from './reading.js';
-import { warningsFor } from './warnings.js';
+import { verdictOn } from './verdict.js';
 
 interface DecodeOptions {
   now: Date;
@@ -37,7 +37,7 @@ export function decodeCard(image: CardImage, { now, kvkRules }: DecodeOptions): 
   peeked.delete(image);
   if ('error' in result) throw result.error;
   const { reading } = result;
-  return { ...reading.card, warnings: warningsFor(reading, now) };
+  return { ...reading.card, ...verdictOn(reading, now) };
 }
 
 /**

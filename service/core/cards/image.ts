@@ -47,6 +47,13 @@ function checkRecords(value: unknown): string[] | undefined {
   return value.length > 0 ? value.map((record) => checkHex(record, 'EF.Version')) : undefined;
 }
 
+/** Gives undefined for false, since an image leaves such a flag out. */
+function checkFlag(image: Fields, name: string): true | undefined {
+  const value = image[name] ?? false;
+  if (typeof value === 'boolean') return value || undefined;
+  throw invalidInput(`„${name}“ muss true oder false sein.`, `"${name}" must be true or false.`);
+}
+
 function checkState(state: unknown): EgkImage['state'] {
   if (state === undefined || state === null) return undefined;
   if (state === 'blocked' || state === 'no-root-application') return state;
@@ -75,6 +82,7 @@ function checkEgk(image: Fields): EgkImage {
     type: 'egk',
     state,
     receipt: checkHex(image.receipt, 'receipt'),
+    viaKonnektor: checkFlag(image, 'viaKonnektor'),
     files: {
       ...present({
         'EF.ATR': file('EF.ATR'),
@@ -123,10 +131,7 @@ export function checkImage(value: unknown): CardImage {
       'This is a card that is already decoded. The format "image" gives a card image.',
     );
   }
-  const mobile = value.mobile ?? false;
-  if (typeof mobile !== 'boolean') {
-    throw invalidInput('„mobile“ muss true oder false sein.', '"mobile" must be true or false.');
-  }
+  const mobile = checkFlag(value, 'mobile');
   const image = value.type === 'egk' ? checkEgk(value) : checkKvkForm(value);
   return mobile ? { ...image, mobile } : image;
 }

@@ -2,11 +2,12 @@ import type { Card } from '../model/card.js';
 
 /** What a card says, before it is judged. */
 export interface Reading {
-  card: Omit<Card, 'warnings'>;
+  card: Omit<Card, 'valid' | 'warnings'>;
   /** Paths of the values that were left out because they make no sense. */
   invalidFields: string[];
   /** The data is not a card's, but that of a private insurer's online check-in. */
   isCheckIn?: boolean;
+  viaKonnektor?: boolean;
 }
 
 /** Without the keys whose value is undefined or empty: a Card leaves an absent value out. */

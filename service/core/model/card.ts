@@ -161,7 +161,7 @@ export type KvkFields = Type.Static<typeof KvkFields>;
 
 export const OnlineCheck = Type.Object(
   {
-    at: text('TS, as YYYY-MM-DDThh:mm:ss; the receipt names no time zone'),
+    at: text('TS, as YYYY-MM-DDThh:mm:ss. It is UTC, although the receipt does not say so'),
     result: Type.Integer({ description: 'E: 1 updated, 2 no update needed; any other is a failure' }),
     errorCode: Type.Optional(Type.Integer({ description: 'EC' })),
     checkValue: optionalText('PZ, base64 without line breaks'),
@@ -175,6 +175,7 @@ export const Warning = Type.Object(
     code: text('Such as coverage-ended; the list may grow'),
     field: optionalText('Path of the value concerned, such as insurance.end'),
     message: text('For a person to read'),
+    remedy: text('What to do about it'),
   },
   { title: 'Warning' },
 );
@@ -212,7 +213,13 @@ export const Card = Type.Object(
     ),
     onlineCheck: Type.Optional(OnlineCheck),
     hcv: optionalText('Hash check value of an eGK, from its start of cover and street: ten hex digits'),
-    warnings: Type.Array(Warning),
+    valid: Type.Boolean({
+      description:
+        "Whether the card's data entitles to treatment on the day of reading. It does not prove that the card is genuine",
+    }),
+    warnings: Type.Array(Warning, {
+      description: "Those that make the card invalid come first, so the first one's remedy is the next step",
+    }),
   },
   { title: 'Card' },
 );

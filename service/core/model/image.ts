@@ -13,6 +13,9 @@ export const EgkImage = Type.Object(
     type: Type.Literal('egk'),
     state: Type.Optional(oneOf(['blocked', 'no-root-application'])),
     receipt: optionalText('The Prüfungsnachweis of an online check as a Konnektor gives it (gzip), hex'),
+    viaKonnektor: optionalFlag(
+      'True for a card that a Konnektor has read. Its suspension of cover is then judged',
+    ),
     files: Type.Object({
       'EF.ATR': optionalText('Hex'),
       'EF.GDO': optionalText('Hex'),

@@ -1,5 +1,5 @@
 import * as Type from 'typebox';
-import { optionalFlag, optionalText, text } from './schema.js';
+import { oneOf, optionalFlag, optionalText, text } from './schema.js';
 
 export const Violation = Type.Object(
   {
@@ -10,6 +10,13 @@ export const Violation = Type.Object(
   { title: 'Violation' },
 );
 export type Violation = Type.Static<typeof Violation>;
+
+export const Entitlement = oneOf(
+  ['invalid', 'unproven'],
+  'What the problem means for the patient. invalid: the card does not count, and the Ersatzverfahren is not allowed. ' +
+    'unproven: follow the remedy, and if that fails the Ersatzverfahren may be used. Absent where it says nothing about that',
+);
+export type Entitlement = Type.Static<typeof Entitlement>;
 
 export const Problem = Type.Object(
   {
@@ -24,6 +31,7 @@ export const Problem = Type.Object(
     ),
     display: Type.String({ maxLength: 26, description: "Short enough for a terminal's display" }),
     remedy: text('What to do about it'),
+    entitlement: Type.Optional(Entitlement),
     retryable: Type.Boolean({ description: 'The same request may succeed later with the same card' }),
     cardId: optionalText('The insertion concerned'),
     readerId: optionalText('The reader concerned'),

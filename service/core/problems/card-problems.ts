@@ -5,6 +5,7 @@ export const CARD_PROBLEMS = {
   'kvk-inconsistent': {
     status: 422,
     code: 3021,
+    entitlement: 'unproven',
     de: [
       'KVK Prüfsumme falsch, Daten korrupt',
       'Daten inkonsistent',
@@ -20,6 +21,7 @@ export const CARD_PROBLEMS = {
     status: 422,
     code: 3020,
     retryable: true,
+    entitlement: 'unproven',
     de: [
       'Die KVK kann nicht gelesen werden',
       'KVK nicht lesbar',
@@ -30,6 +32,7 @@ export const CARD_PROBLEMS = {
   'memory-card-unsupported': {
     status: 422,
     code: 3020,
+    entitlement: 'unproven',
     de: [
       'Dieses Lesegerät kann keine Speicherkarten lesen',
       'Leser kann keine KVK lesen',
@@ -44,6 +47,7 @@ export const CARD_PROBLEMS = {
   'vsd-update-incomplete': {
     status: 422,
     code: 3001,
+    entitlement: 'unproven',
     de: [
       'Eine Aktualisierung der Versichertenstammdaten wurde nicht beendet',
       'Aktualisierung offen',
@@ -58,6 +62,7 @@ export const CARD_PROBLEMS = {
   'vsd-corrupt': {
     status: 422,
     code: 3011,
+    entitlement: 'unproven',
     de: [
       'Die Versichertenstammdaten sind beschädigt',
       'Kartendaten beschädigt',
@@ -72,6 +77,7 @@ export const CARD_PROBLEMS = {
   'vsd-version-unsupported': {
     status: 422,
     code: 3011,
+    entitlement: 'unproven',
     de: [
       'Die Versichertenstammdaten dieser Version können nicht verarbeitet werden',
       'Datenversion unbekannt',
@@ -86,16 +92,22 @@ export const CARD_PROBLEMS = {
   'egk-outdated': {
     status: 422,
     code: 113,
-    de: ['Keine gültige Gesundheitskarte', 'Karte veraltet', 'Bitte überprüfen und ggf. austauschen lassen.'],
+    entitlement: 'invalid',
+    de: [
+      'Keine gültige Gesundheitskarte',
+      'Karte veraltet',
+      'Nach einer neueren Karte fragen oder an die Krankenkasse verweisen.',
+    ],
     en: [
       'Not a valid health card',
       'Card outdated',
-      'Ask for a newer card, or have the insurer replace this one.',
+      'Ask for a newer card, or refer the patient to the insurer.',
     ],
   },
   'egk-version-unsupported': {
     status: 422,
     code: 113,
+    entitlement: 'unproven',
     de: [
       'Die Version dieser Gesundheitskarte ist unbekannt',
       'Kartenversion unbekannt',
@@ -110,6 +122,7 @@ export const CARD_PROBLEMS = {
   'egk-blocked': {
     status: 422,
     code: 114,
+    entitlement: 'invalid',
     de: [
       'Die Gesundheitskarte ist gesperrt',
       'Karte gesperrt',
@@ -125,6 +138,7 @@ export const CARD_PROBLEMS = {
     status: 422,
     code: 111,
     retryable: true,
+    entitlement: 'unproven',
     de: [
       'Die Gesundheitskarte kann nicht gelesen werden',
       'eGK nicht lesbar',
@@ -150,6 +164,7 @@ export const CARD_PROBLEMS = {
     status: 422,
     code: 101,
     retryable: true,
+    entitlement: 'unproven',
     de: [
       'Die Karte antwortet nicht',
       'Karte antwortet nicht',

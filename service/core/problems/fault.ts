@@ -1,5 +1,5 @@
 import type { Language, Text } from '../model/options.js';
-import type { Problem, Violation } from '../model/problem.js';
+import type { Entitlement, Problem, Violation } from '../model/problem.js';
 import { CATALOGUE, type Reason } from './catalogue.js';
 
 /** A problem before it is put into a language. Plain data, so it can cross to another thread or process. */
@@ -10,6 +10,8 @@ export interface Fault {
   remedy?: Text;
   /** A Konnektor's own number, in place of the catalogue's. */
   code?: number;
+  /** Replaces the catalogue's where the card's verdict is known. */
+  entitlement?: Entitlement;
   /** What a Konnektor's maker says of its own code. It might name a patient, so it is shown and never recorded. */
   makerText?: string;
   step?: string;
@@ -65,6 +67,7 @@ export function toProblem(fault: Fault, language: Language): Problem {
     ...(entry.code !== undefined && { code: entry.code }),
     display,
     remedy: remedy?.[language] ?? usualRemedy,
+    ...(entry.entitlement && { entitlement: entry.entitlement }),
     retryable: entry.retryable ?? false,
     ...facts,
   };

@@ -84,6 +84,7 @@ export const READER_PROBLEMS = {
     status: 409,
     code: 4093,
     retryable: true,
+    entitlement: 'unproven',
     de: [
       'Ein anderes Programm belegt die Karte',
       'Lesegerät belegt',
@@ -99,6 +100,7 @@ export const READER_PROBLEMS = {
     status: 503,
     code: 4222,
     retryable: true,
+    entitlement: 'unproven',
     de: [
       'Das Lesegerät ist nicht verfügbar',
       'Lesegerät nicht bereit',
@@ -114,6 +116,7 @@ export const READER_PROBLEMS = {
     status: 504,
     code: 4094,
     retryable: true,
+    entitlement: 'unproven',
     de: [
       'Das Lesegerät antwortet nicht rechtzeitig',
       'Lesegerät antwortet nicht',
@@ -129,6 +132,7 @@ export const READER_PROBLEMS = {
     status: 502,
     code: 4044,
     retryable: true,
+    entitlement: 'unproven',
     de: [
       'Die Übertragung vom Lesegerät ist gestört',
       'Fehler am Lesegerät',
@@ -204,6 +208,7 @@ export const READER_PROBLEMS = {
   },
   'konnektor-refused': {
     status: 502,
+    entitlement: 'unproven',
     de: [
       'Der Konnektor hat den Aufruf abgelehnt',
       'Konnektor lehnt ab',

@@ -192,7 +192,8 @@ export function parseImage(operation: string, reply: Reply, online = false): Car
   // Without the status, the data of a card whose update broke off would pass for good.
   if (operation === 'ReadVSD') required(at(response, 'VSD_Status'), 'VSD_Status');
   try {
-    return imageOfResponse(reply.text);
+    const image = imageOfResponse(reply.text);
+    return image.type === 'egk' ? { ...image, viaKonnektor: true } : image;
   } catch (error) {
     const detail = hasReason(error, 'request-invalid') && error.fault.detail;
     throw detail ? refuse(detail.de, detail.en) : error;

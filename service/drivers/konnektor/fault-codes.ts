@@ -21,11 +21,6 @@ export type CallKind = 'list' | 'read' | 'online-check';
 
 type Row = readonly [codes: readonly number[], fault: Fault];
 
-const NEWER_CARD: Wording = [
-  'Nach einer neueren Karte fragen. Gibt es keine, an die Krankenkasse verweisen.',
-  'Ask for a newer card. If there is none, refer the patient to the insurer.',
-];
-
 const TRY_ELSEWHERE: Wording = [
   'Karte neu stecken und stecken lassen. Scheitert sie auch an einem anderen Terminal, an den Kostenträger verweisen.',
   'Insert the card again and leave it in. If it fails in another terminal too, refer the patient to the insurer.',
@@ -69,7 +64,7 @@ const OF_A_READ: readonly Row[] = [
   [[106], fault('egk-blocked', ['Das Zertifikat der Karte ist gesperrt.', "The card's certificate is revoked."])],
   [[107], fault('egk-blocked', ['Das Zertifikat der Karte ist ungültig.', "The card's certificate is invalid."])],
   [[114], { reason: 'egk-blocked' }],
-  [[113, 4192], fault('egk-outdated', ['Die Karte ist zu alt für den Konnektor.', 'The card is too old for the Konnektor.'], NEWER_CARD)],
+  [[113, 4192], fault('egk-outdated', ['Die Karte ist zu alt für den Konnektor.', 'The card is too old for the Konnektor.'])],
   [[3001, 12105], fault('vsd-update-incomplete',
     ['Die Daten der Karte sind nicht stimmig, meist nach einer abgebrochenen Aktualisierung.', "The card's data is inconsistent, most often after an update that broke off."],
     ['Eine Onlineprüfung ausführen und die Karte dabei stecken lassen. Hilft das nicht, an die Krankenkasse verweisen.', 'Run an online check, and leave the card in. If that does not help, refer the patient to the insurer.'])],

@@ -1,5 +1,5 @@
 /** The SMC-B, without which a Konnektor reads no eGK. */
-import { localDay } from '../../core/cards/dates.js';
+import { dayInGermany } from '../../core/cards/dates.js';
 import { type Fault, faultOf, hasReason, ProblemError } from '../../core/problems/fault.js';
 import type { DriverWarning } from '../../readers/driver.js';
 import { untilAborted } from '../../support/time.js';
@@ -37,12 +37,12 @@ const permitted = (cards: readonly ListedCard[], iccsn: string | undefined): Lis
 const noneListed = (iccsn: string | undefined): Fault => (iccsn === undefined ? NO_SMCB : SMCB_NOT_LISTED);
 
 function expiryFault({ expiresOn }: ListedCard): Fault | undefined {
-  return expiresOn && expiresOn < localDay(new Date()) ? smcbExpired(expiresOn) : undefined;
+  return expiresOn && expiresOn < dayInGermany(new Date()) ? smcbExpired(expiresOn) : undefined;
 }
 
 function expiryWarning({ expiresOn }: ListedCard): DriverWarning | undefined {
   if (!expiresOn) return undefined;
-  const days = (Date.parse(expiresOn) - Date.parse(localDay(new Date()))) / DAY_MS;
+  const days = (Date.parse(expiresOn) - Date.parse(dayInGermany(new Date()))) / DAY_MS;
   return days >= 0 && days <= WARNING_DAYS ? smcbExpiring(expiresOn) : undefined;
 }
 

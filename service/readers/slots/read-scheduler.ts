@@ -1,5 +1,5 @@
 /** Reads one slot: once, again after a failure, at intervals, or for an attempt. It hands each result to the presenter. */
-import { GOOD_RESULTS } from '../../core/cards/warnings.js';
+import { isGoodReceipt } from '../../core/cards/verdict.js';
 import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import type { Queue } from '../../support/queue.js';
 import { pause } from '../../support/time.js';
@@ -242,7 +242,7 @@ export class ReadScheduler {
   #rememberCheck(stay: Stay, outcome: Outcome): void {
     if (outcome.state === 'failed') stay.onlineCheck = { state: 'blocked', fault: outcome.fault };
     else if (outcome.image.type === 'egk' && outcome.image.receipt) {
-      const passed = GOOD_RESULTS.includes(outcome.card.onlineCheck?.result ?? 0);
+      const passed = isGoodReceipt(outcome.card.onlineCheck);
       stay.onlineCheck = { state: 'receipt', receipt: outcome.image.receipt, passed };
     }
   }

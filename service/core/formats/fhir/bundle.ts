@@ -10,6 +10,9 @@ import { coverageOf } from './coverage.js';
 import { coding, type Element } from './elements.js';
 import { patientOf } from './patient.js';
 
+/** The system of the tag that holds the card's verdict. The German profiles have no element for it. */
+const VERDICTS = 'urn:egk-gateway:verdict';
+
 /** Validators in JavaScript read FHIR's pattern for a string as forbidding a no-break space. */
 const toFhirString = (text: string): string => oneLine(text).replace(/\s/g, ' ');
 
@@ -38,20 +41,21 @@ export function fhirParameters(options: FormatOptions): FormatParameters {
 export function renderFhir(source: Source, options: FormatOptions): string {
   const card = withTexts(source.card, toFhirString);
   // On each resource, since a server stores them without their Bundle.
-  const meta = card.simulated
-    ? { security: [coding('http://terminology.hl7.org/CodeSystem/v3-ActReason', 'HTEST')] }
+  const security = card.simulated
+    ? [coding('http://terminology.hl7.org/CodeSystem/v3-ActReason', 'HTEST')]
     : undefined;
+  const verdict = coding(VERDICTS, card.valid ? 'valid' : 'invalid');
   const entry = (resourceType: string, content: Element): Element => ({
     fullUrl: urlOf(resourceType, card),
-    resource: { resourceType, meta, ...content },
+    resource: { resourceType, ...content },
   });
   return JSON.stringify({
     resourceType: 'Bundle',
     type: 'collection',
     timestamp: options.now.toISOString(),
     entry: [
-      entry('Patient', patientOf(card, fhirParameters(options))),
-      entry('Coverage', coverageOf(card, urlOf('Patient', card))),
+      entry('Patient', { meta: security && { security }, ...patientOf(card, fhirParameters(options)) }),
+      entry('Coverage', { meta: { security, tag: [verdict] }, ...coverageOf(card, urlOf('Patient', card)) }),
     ],
   });
 }

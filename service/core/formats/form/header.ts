@@ -1,4 +1,4 @@
-import { localDay } from '../../cards/dates.js';
+import { dayInGermany } from '../../cards/dates.js';
 import type { Card, Insurance } from '../../model/card.js';
 import type { Doctor } from '../../model/options.js';
 import type { FormatOptions } from '../format.js';
@@ -33,7 +33,7 @@ function valuesOf(card: Card, doctor: Partial<Doctor>, options: FormatOptions): 
     status: statutory ? statusOf(insurance) : undefined,
     siteNumber: doctor.siteNumber,
     doctorNumber: doctor.doctorNumber,
-    date: date ? dateAs('DD.MM.YY', localDay(options.now)) : undefined,
+    date: date ? dateAs('DD.MM.YY', dayInGermany(options.now)) : undefined,
   };
 }
 

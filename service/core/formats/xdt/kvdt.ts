@@ -1,7 +1,7 @@
 /** A card's KVDT fields, after KBV_ITA_VGEX_Mapping_KVK 1.19 and KBV_ITA_VGEX_Datensatzbeschreibung_KVDT. */
-import { localDay, UNKNOWN_DATE } from '../../cards/dates.js';
+import { dayInGermany, UNKNOWN_DATE } from '../../cards/dates.js';
 import { SCHEMAS } from '../../cards/egk/schemas.js';
-import { hasWarning, whyInvalid } from '../../cards/warnings.js';
+import { ASK_FOR_NEWER, hasWarning } from '../../cards/warnings.js';
 import type { Card } from '../../model/card.js';
 import { ProblemError } from '../../problems/fault.js';
 import type { Source, Written } from '../format.js';
@@ -15,8 +15,8 @@ const MANDATORY = [3102, 3103, 3108, 4111];
 
 /** 4109 tells the insurer that a valid card was shown on that day (P2-140, P2-166). A saved card has no such day. */
 function dayOfReading(card: Card): string | undefined {
-  if (whyInvalid(card)) return undefined;
-  return card.mobile ? card.mobile.capturedOn : card.readAt && localDay(new Date(card.readAt));
+  if (!card.valid) return undefined;
+  return card.mobile ? card.mobile.capturedOn : card.readAt && dayInGermany(new Date(card.readAt));
 }
 
 const REPERTOIRE = REPERTOIRES['iso-8859-15'];
@@ -77,7 +77,7 @@ function isBillable(card: Card, fields: readonly Field[]): boolean {
   const mandatory = card.mobile ? [...MANDATORY, 4109] : MANDATORY;
   return (
     card.insurance.scheme === 'statutory' &&
-    !whyInvalid(card) &&
+    card.valid &&
     fields.every(([id, value]) => value || !mandatory.includes(id))
   );
 }
@@ -89,6 +89,8 @@ export function renderKvdt({ card }: Source): Written {
         de: 'Die Schemaversion dieser Karte darf nicht mehr abgerechnet werden; deshalb gibt es sie nicht als KVDT.',
         en: 'The schema version of this card may no longer be billed, so it is not given as KVDT.',
       },
+      remedy: ASK_FOR_NEWER,
+      entitlement: 'invalid',
     });
   }
   const fields = fieldsOf(card);

@@ -134,6 +134,26 @@ export const SAMPLES = {
         insurance: { end: '2023-09-30', wop: '03' },
       }),
   },
+  'egk-suspended': {
+    title: {
+      de: 'eGK, Anspruch ruht (nur am Konnektor erkennbar)',
+      en: 'eGK whose cover is suspended (seen only by a Konnektor)',
+    },
+    image: () =>
+      egkOf(['R402817363', 'Marlies', 'Oberndörfer', '1971-03-19', 'W'], {
+        provisional: { suspension: { start: '2025-02-01', type: '1' } },
+      }),
+  },
+  'egk-restricted': {
+    title: {
+      de: 'eGK, Anspruch eingeschränkt (nur am Konnektor erkennbar)',
+      en: 'eGK whose cover is restricted (seen only by a Konnektor)',
+    },
+    image: () =>
+      egkOf(['R815306242', 'Gernot', 'Pflüger', '1968-11-08', 'M'], {
+        provisional: { suspension: { start: '2025-02-01', type: '2' } },
+      }),
+  },
   'egk-long-names': {
     title: { de: 'eGK mit den längsten Namen', en: 'eGK with the longest names' },
     image: longNames,
