@@ -31,6 +31,15 @@ const MAY_IMPORT = {
   console: ['../clients/typescript'],
   api: ['core', 'support', 'readers', 'printing', 'config', 'drivers/simulator'],
   app: ['core', 'support', 'readers', 'printing', 'config', 'drivers', 'api', CLIENT],
+  testing: [
+    'support',
+    'config',
+    'readers',
+    'drivers/simulator',
+    'api/access',
+    'app',
+    '../clients/typescript/node',
+  ],
   cli: ['core', 'support', 'config', 'api/access', 'app', CLIENT],
 };
 

@@ -1,38 +1,17 @@
-/** Builds what runs in browsers: the client with its declarations, and the console. */
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+/** Builds the console. */
 import path from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
 import iconv from 'iconv-lite';
-import ts from 'typescript';
 import { BOXES, FRAME, GRID } from '../service/core/formats/form/frame.js';
 import { FORMATS } from '../service/core/formats/table.js';
 import { DEFAULT_FORM } from '../service/core/model/options.js';
 
-const FOR_BROWSERS = {
+export const FOR_BROWSERS = {
   bundle: true,
   format: 'esm',
   target: 'es2022',
   charset: 'utf8',
 } satisfies BuildOptions;
-
-function writeDeclarations(from: string, to: string): void {
-  for (const file of readdirSync(from)) {
-    const source = readFileSync(path.join(from, file), 'utf8');
-    const { outputText, diagnostics = [] } = ts.transpileDeclaration(source, { fileName: file });
-    const [fault] = diagnostics;
-    if (fault) throw new Error(`${file}: ${ts.flattenDiagnosticMessageText(fault.messageText, '\n')}`);
-    writeFileSync(path.join(to, file.replace(/\.ts$/, '.d.ts')), outputText);
-  }
-}
-
-export async function buildClient(root: string): Promise<void> {
-  const from = path.join(root, 'clients/typescript');
-  const outdir = path.join(root, 'dist/client');
-  const common = { ...FOR_BROWSERS, absWorkingDir: from, outdir };
-  await build({ ...common, entryPoints: ['index.ts'] });
-  await build({ ...common, entryPoints: ['node.ts'], bundle: false });
-  writeDeclarations(from, outdir);
-}
 
 /** The boxes get their heights from the lines that stand in them by default, and the caption's line above those. */
 function formMeasures(): object {

@@ -2,7 +2,8 @@
 import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { build, type Plugin } from 'esbuild';
-import { buildClient, buildConsole } from './build-web.js';
+import { buildClient, buildTesting } from './build-libraries.js';
+import { buildConsole } from './build-web.js';
 
 const root = path.join(import.meta.dirname, '..');
 const inRoot = (file: string): string => path.join(root, file);
@@ -56,4 +57,5 @@ writeFileSync(inRoot('dist/typebox-license.txt'), readFileSync(inRoot('node_modu
 copyFileSync(inRoot('deploy/macos/egk-gateway.plist'), inRoot('dist/egk-gateway.plist'));
 
 await buildClient(root);
+await buildTesting(root);
 await buildConsole(root);

@@ -7,6 +7,7 @@ import { codeLink, serviceUrl } from '../config/address.js';
 import type { Config } from '../config/config.js';
 import { loadStored, withStored } from '../config/stored.js';
 import { Metrics } from '../api/metrics.js';
+import type { Demo } from '../drivers/simulator/demo.js';
 import { Printer } from '../printing/printer.js';
 import type { Driver } from '../readers/driver.js';
 import { HandOver } from '../readers/handover/hand-over.js';
@@ -35,11 +36,13 @@ export interface GatewayOptions {
   /** In addition to those of the configuration. */
   drivers?: readonly Driver[];
   readerTiming?: Partial<Timing>;
+  /** In place of the configuration's simulator. No sample is put into it. */
+  demo?: Demo;
 }
 
 export async function startGateway(
   configured: Config,
-  { log, drivers = [], readerTiming }: GatewayOptions,
+  { log, drivers = [], readerTiming, demo: givenDemo }: GatewayOptions,
 ): Promise<Gateway> {
   const stored = loadStored(configured);
   const config = withStored(configured, stored);
@@ -55,9 +58,9 @@ export async function startGateway(
   const handOver = new HandOver(hub);
   const printer = new Printer(config.printer, config.form);
   const metrics = new Metrics(hub);
-  const demo = config.demo
-    ? await (await import('../drivers/simulator/demo.js')).createDemo(config)
-    : undefined;
+  const demo =
+    givenDemo ??
+    (config.demo ? await (await import('../drivers/simulator/demo.js')).createDemo(config) : undefined);
   const allDrivers = [...(await configuredDrivers(config)), ...(demo?.drivers ?? []), ...drivers];
   const settings = new LiveSettings(config, stored, hub, log);
   const doctor = checkup({ config, hub, gate, log });
@@ -76,7 +79,7 @@ export async function startGateway(
   hub.subscribe((event) => logEvent(log, event, config.demo));
   if (config.printer.onInsertion) printer.printOnInsertion(hub, handOver, log);
   for (const driver of allDrivers) hub.add(driver);
-  demo?.begin();
+  if (!givenDemo) demo?.begin();
 
   return {
     url,

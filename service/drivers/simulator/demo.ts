@@ -29,12 +29,12 @@ function choose<Entry>(table: Record<string, Entry>, name: string): Entry {
   });
 }
 
-/** The simulator as `--demo` runs it: a reader with a card in it, and a mobile terminal with three records. */
+/** The simulator as `--demo` runs it: a reader and a mobile terminal, which are empty until `begin`. */
 export class Demo {
   readonly samples = offer(SAMPLES);
   readonly faults = offer(FAULTS);
   readonly reader = new SimulatedReader();
-  readonly #mobile = createMobileDemo(FIRST_RECORDS.map((name) => asMobileRecord(this.sample(name))));
+  readonly #mobile = createMobileDemo();
   #locked = false;
 
   constructor(readonly konnektor?: KonnektorDemo) {}
@@ -45,6 +45,7 @@ export class Demo {
 
   /** Once its drivers run, so that the card is seen to arrive. A Konnektor gets it instead, as two would be several. */
   begin(): void {
+    for (const name of FIRST_RECORDS) this.store(this.sample(name));
     if (this.konnektor) void this.konnektor.insert(this.sample('egk')).catch(() => undefined);
     else this.insert(this.sample('egk'));
   }

@@ -4,6 +4,8 @@ import { readerId, type Driver } from '../../../readers/driver.js';
 import { VirtualMobileTerminal } from './mobile.js';
 import { directLink } from './virtual-terminal.js';
 
+export const MOBILE_READER_ID = readerId('simulator', 'mobile');
+
 export interface MobileDemo {
   driver: Driver;
   store(record: CardImage): void;
@@ -13,11 +15,11 @@ export interface MobileDemo {
 }
 
 /** The demo's mobile terminal: the real CT-BCS layer on a virtual terminal. */
-export function createMobileDemo(records: readonly CardImage[]): MobileDemo {
+export function createMobileDemo(records: readonly CardImage[] = []): MobileDemo {
   const terminal = new VirtualMobileTerminal(records);
   return {
     driver: createTerminalDriver({
-      id: readerId('simulator', 'mobile'),
+      id: MOBILE_READER_ID,
       name: 'Simulator (mobil)',
       transport: 'simulator',
       link: directLink(terminal),
