@@ -5,8 +5,7 @@ import { type Access, asJson, type Content, type Route } from '../service/api/ro
 import { ROUTE_GROUPS } from '../service/api/routes/index.js';
 import { Problem } from '../service/core/model/problem.js';
 import { VERSION } from '../service/support/package.js';
-
-type Json = Record<string, unknown>;
+import { inOpenApi30, type Json } from './portable.js';
 
 const WHO: Record<Access, string> = {
   open: 'Needs no token.',
@@ -20,13 +19,15 @@ const WHO: Record<Access, string> = {
 const mapValues = <From, To>(object: Record<string, From>, map: (value: From) => To): Record<string, To> =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, map(value)]));
 
-/** An empty schema stands for bytes. Text gets its type, or a generated client would know nothing of it. */
+/** Text and bytes have empty schemas. They get their types here, or a generated client would parse them as JSON. */
+function typed(mediaType: string, schema: Type.TSchema): object {
+  if (/^text\/|xml$/.test(mediaType)) return { type: 'string', ...schema };
+  return mediaType.endsWith('json') ? schema : { type: 'string', format: 'binary', ...schema };
+}
+
 const content = (schemas: Content): Json =>
   Object.fromEntries(
-    Object.entries(schemas).map(([mediaType, schema]) => [
-      mediaType,
-      { schema: /^text\/|\/xml$/.test(mediaType) ? { type: 'string', ...schema } : schema },
-    ]),
+    Object.entries(schemas).map(([mediaType, schema]) => [mediaType, { schema: typed(mediaType, schema) }]),
   );
 
 /**
@@ -85,11 +86,11 @@ function operation(tag: string, route: Route): Json {
   };
 }
 
-/** Moves every schema that has a title into `named`, and leaves a reference in its place. */
+/** Rewrites every schema for OpenAPI 3.0. One that has a title moves into `named`, and leaves a reference in its place. */
 function hoist(value: unknown, named: Json): unknown {
   if (Array.isArray(value)) return value.map((item) => hoist(item, named));
   if (typeof value !== 'object' || value === null) return value;
-  const copy = mapValues(value as Json, (inner) => hoist(inner, named));
+  const copy = inOpenApi30(mapValues(value as Json, (inner) => hoist(inner, named)));
   if (typeof copy.title !== 'string') return copy;
   named[copy.title] = copy;
   return { $ref: `#/components/schemas/${copy.title}` };
@@ -103,7 +104,7 @@ export function describeApi(): string {
       (paths[route.path] ??= {})[route.method.toLowerCase()] = hoist(operation(tag, route), schemas);
   }
   const document = {
-    openapi: '3.1.0',
+    openapi: '3.0.3',
     info: {
       title: 'egk-gateway',
       version: VERSION,
@@ -111,7 +112,7 @@ export function describeApi(): string {
         'Reads German health insurance cards. Texts are German, or English by Accept-Language. ' +
         'An answer is described in its default format; x-other-formats has those that `format` chooses. ' +
         'The Simulator routes exist only with --demo.',
-      license: { name: 'MIT', identifier: 'MIT' },
+      license: { name: 'MIT' },
     },
     servers: [{ url: 'http://127.0.0.1:23021' }],
     security: [{ token: [] }],

@@ -1193,7 +1193,7 @@ export interface components {
       version?: number;
       /** @description True for a record from a mobile terminal */
       mobile?: boolean;
-      /** @constant */
+      /** @enum {string} */
       type: 'egk';
       /** @enum {string} */
       state?: 'blocked' | 'no-root-application';
@@ -1228,7 +1228,7 @@ export interface components {
       version?: number;
       /** @description True for a record from a mobile terminal */
       mobile?: boolean;
-      /** @constant */
+      /** @enum {string} */
       type: 'kvk';
       /** @description The whole memory of 256 bytes, hex */
       memory?: string;
@@ -1337,7 +1337,7 @@ export interface components {
     };
     /** SnapshotEvent */
     SnapshotEvent: {
-      /** @constant */
+      /** @enum {string} */
       type: 'snapshot';
       /** @description Counts the events of one socket from 1, without gaps */
       seq: number;
@@ -1361,7 +1361,7 @@ export interface components {
     };
     /** CardInsertedEvent */
     CardInsertedEvent: {
-      /** @constant */
+      /** @enum {string} */
       type: 'card.inserted';
       /** @description Counts the events of one socket from 1, without gaps */
       seq: number;
@@ -1373,7 +1373,7 @@ export interface components {
     };
     /** CardReadEvent */
     CardReadEvent: {
-      /** @constant */
+      /** @enum {string} */
       type: 'card.read';
       /** @description Counts the events of one socket from 1, without gaps */
       seq: number;
@@ -1386,7 +1386,7 @@ export interface components {
     };
     /** CardFailedEvent */
     CardFailedEvent: {
-      /** @constant */
+      /** @enum {string} */
       type: 'card.failed';
       /** @description Counts the events of one socket from 1, without gaps */
       seq: number;
@@ -1399,7 +1399,7 @@ export interface components {
     };
     /** CardRemovedEvent */
     CardRemovedEvent: {
-      /** @constant */
+      /** @enum {string} */
       type: 'card.removed';
       /** @description Counts the events of one socket from 1, without gaps */
       seq: number;
@@ -1411,7 +1411,7 @@ export interface components {
     };
     /** HeartbeatEvent */
     HeartbeatEvent: {
-      /** @constant */
+      /** @enum {string} */
       type: 'heartbeat';
       /** @description Counts the events of one socket from 1, without gaps */
       seq: number;
@@ -1511,7 +1511,7 @@ export interface components {
     };
     /** Doctor */
     Doctor: {
-      /** @description Chooses this entry when printing */
+      /** @description Chooses this entry when printing. It may hold no control characters or line breaks */
       id: string;
       /** @description BSNR: nine digits */
       siteNumber?: string;
@@ -2462,7 +2462,7 @@ export interface operations {
     requestBody?: {
       content: {
         'application/json': {
-          /** @description Of the application */
+          /** @description Of the application. It may hold no control characters or line breaks */
           name?: string;
           /** @description The application wants to acknowledge mobile records. The approving person decides */
           mayErase?: boolean;
@@ -2638,7 +2638,7 @@ export interface operations {
     requestBody: {
       content: {
         'application/json': {
-          /** @description Of the program; no two have the same */
+          /** @description Of the program; no two have the same. It may hold no control characters or line breaks */
           name: string;
           /** @description Also grants acknowledging, and so erasing, mobile records */
           mayErase?: boolean;

@@ -22,9 +22,10 @@ export function breaksIn(before, after) {
       }
       return;
     }
-    for (const key of ['type', 'const']) {
-      if (was[key] !== undefined && was[key] !== is[key]) yield `${where} has another ${key}`;
-    }
+    if (was.type !== undefined && was.type !== is.type) yield `${where} has another type`;
+    // OpenAPI 3.0 writes a constant as an enum of one value.
+    if (was.const !== undefined && was.const !== (is.const ?? is.enum?.join()))
+      yield `${where} has another const`;
     if (is.enum) for (const value of lacking(was.enum, is.enum)) yield `${where} has lost ${value}`;
     if (direction === 'answer') {
       for (const name of lacking(was.required, is.required)) yield `${where}.${name} may be absent`;
