@@ -36,7 +36,7 @@ export const DESK_TEXTS = {
     'Please take out every card that is not to be read.',
   ],
   chooseReader: ['Welches Lesegerät soll gelesen werden?', 'Which reader is to be read?'],
-} as const satisfies Record<string, Words>;
+} as const;
 
 /** What a problem's `entitlement` means for the desk. It follows the problem's remedy. */
 export const ENTITLEMENT_TEXTS = {
@@ -45,7 +45,7 @@ export const ENTITLEMENT_TEXTS = {
     'Hilft das nicht, darf das Ersatzverfahren angewendet werden.',
     'If that does not help, the Ersatzverfahren may be used.',
   ],
-} as const satisfies Record<string, Words>;
+} as const;
 
 /** The six digits of a CAN as a person typed it, such as "123 123". Anything else gives undefined. */
 export function normaliseCan(typed: string): string | undefined {
