@@ -1,12 +1,16 @@
 /** What a browser lets a page find out about why a request failed. Outside a browser, all of it finds nothing. */
-import type { Blocker } from './errors.js';
+import type { Obstacle } from './errors.js';
 import { pause } from './time.js';
 import type { Language } from './types.js';
 
 const LOOPBACK = /^(127\.[\d.]+|\[::1\]|(.+\.)?localhost)$/;
 
-/** The newer name comes first: where both exist, the older one also speaks of the rest of the network. */
-const PERMISSIONS = ['loopback-network', 'local-network-access'];
+/** Hosts that a browser knows to be in the local network before it looks them up. */
+const PRIVATE =
+  /^((10\.\d+|172\.(1[6-9]|2\d|3[01])|192\.168|169\.254|100\.(6[4-9]|[7-9]\d|1[01]\d|12[0-7]))\.\d+\.\d+|\[(f[cd]..|fe[89ab].):.*\]|.+\.local)$/;
+
+/** Nobody sees a question and closes it in less time. */
+const FASTEST_PERSON_MS = 400;
 
 export const inBrowser = (): boolean => 'isSecureContext' in globalThis;
 
@@ -33,8 +37,14 @@ export function watchPolicy(url: URL): () => Promise<boolean> {
   };
 }
 
+/** The newer name comes first: where both exist, the older one speaks of this device and of the network together. */
+function permissionNames({ hostname }: URL): string[] {
+  if (LOOPBACK.test(hostname)) return ['loopback-network', 'local-network-access'];
+  return PRIVATE.test(hostname) ? ['local-network', 'local-network-access'] : ['local-network-access'];
+}
+
 async function permissionFor(url: URL): Promise<PermissionState | undefined> {
-  for (const name of LOOPBACK.test(url.hostname) ? PERMISSIONS : PERMISSIONS.slice(1)) {
+  for (const name of permissionNames(url)) {
     try {
       return (await navigator.permissions.query({ name: name as PermissionName })).state;
     } catch {
@@ -49,18 +59,30 @@ export async function mayBeAsking(url: URL): Promise<boolean> {
   return inBrowser() && !LOOPBACK.test(location.hostname) && (await permissionFor(url)) === 'prompt';
 }
 
-/** Why the browser would keep this page from `url`. `reached`: the page has had an answer from there before. */
-export async function findBlocker(url: URL, reached: boolean): Promise<Blocker | undefined> {
+/**
+ * Why the browser would keep this page from `url`, where a request has just failed after `failedAfterMs`. `reached`: the
+ * page has had an answer from there before.
+ */
+export async function findBlocker(
+  url: URL,
+  reached: boolean,
+  failedAfterMs: number,
+): Promise<Obstacle | undefined> {
   if (!inBrowser()) return undefined;
-  const denied = (await permissionFor(url)) === 'denied';
+  const permission = await permissionFor(url);
   // Firefox also asks about a page without HTTPS, so its "denied" is the user's word.
   const isFirefox = navigator.vendor === '';
-  if (denied && (isSecureContext || isFirefox)) return 'permission';
+  if (permission === 'denied' && (isSecureContext || isFirefox))
+    return globalThis.top && globalThis.top !== globalThis.self ? 'denied-in-frame' : 'denied';
   // The rest cannot change while the page is open, so one answer disproves it.
   if (reached) return undefined;
   // Chrome says "denied" to every page without HTTPS, also to one that it lets through, so this is a guess.
-  if (denied) return 'insecure-page';
-  const isWebKit = navigator.vendor?.startsWith('Apple');
-  const mixed = location.protocol === 'https:' && url.protocol === 'http:';
-  return mixed && (isWebKit || !LOOPBACK.test(url.hostname)) ? 'mixed-content' : undefined;
+  if (permission === 'denied') return 'insecure-page';
+  // Chrome still says "prompt" after its question was closed. Only the time tells that from a port that is shut.
+  if (!isFirefox && failedAfterMs > FASTEST_PERSON_MS && (await mayBeAsking(url))) return 'dismissed';
+  if (location.protocol !== 'https:' || url.protocol !== 'http:') return undefined;
+  if (navigator.vendor?.startsWith('Apple')) return 'mixed-content';
+  // A browser that has a permission for the local network asks for that instead.
+  const isExempt = LOOPBACK.test(url.hostname) || (PRIVATE.test(url.hostname) && permission !== undefined);
+  return isExempt ? undefined : 'mixed-content';
 }

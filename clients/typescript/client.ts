@@ -1,3 +1,4 @@
+import { about, type AboutOptions, explainAge } from './about.js';
 import { Connection, type Reply } from './connection.js';
 import { NextPatient } from './next.js';
 import type { CallOptions, ClientOptions, Method, NextOptions, Rendered, RenderedCard } from './options.js';
@@ -6,6 +7,7 @@ import { type MobileRecord, records } from './records.js';
 import { subscribe, type SubscribeOptions, type Subscription } from './subscription.js';
 import type {
   Abortable,
+  About,
   Card,
   CardImage,
   FormatName,
@@ -41,6 +43,11 @@ export class GatewayClient {
     this.#nextPatient = new NextPatient(this.#connection, (signal) => this.readers({ signal }));
   }
 
+  /** The service's version and features. It needs no pairing, and tells `not-running` from `too-old`. */
+  about(options?: AboutOptions): Promise<About> {
+    return about(this.#connection, options);
+  }
+
   /** Resolves once this application is paired: at once if it still is, else when a person has approved. */
   pair(options: PairOptions): Promise<void> {
     return pair(this.#connection, options);
@@ -51,7 +58,7 @@ export class GatewayClient {
    * in for more than two minutes.
    */
   next(options: NextOptions = {}): Promise<ReadCard> {
-    return this.#nextPatient.ask(options);
+    return explainAge(this.#connection, this.#nextPatient.ask(options));
   }
 
   /** The present card, however long it has been in, or the next one. `waitSeconds` may be Infinity. */
@@ -59,7 +66,7 @@ export class GatewayClient {
     return waitInParts(
       request,
       () => this.readers({ signal }),
-      (body) => this.call('POST', '/v1/read', { body, signal }),
+      (body) => explainAge(this.#connection, this.call('POST', '/v1/read', { body, signal })),
     );
   }
 
@@ -72,7 +79,8 @@ export class GatewayClient {
     const reply = await waitInParts(
       request,
       () => this.readers({ signal }),
-      (body) => this.#connection.send('POST', '/v1/read', { query, body, signal }),
+      (body) =>
+        explainAge(this.#connection, this.#connection.send('POST', '/v1/read', { query, body, signal })),
     );
     const cardId = reply.header('card-id');
     if (!cardId) throw this.#connection.error('other-program');
@@ -112,12 +120,12 @@ export class GatewayClient {
 
   /** Konnektor only: checks this very card online, which writes to it. Gives it with its receipt, under a new id. */
   checkOnline(id: string, { signal, ...body }: { waitSeconds?: number } & Abortable = {}): Promise<ReadCard> {
-    return this.call('POST', `${cardPath(id)}/online-check`, { body, signal });
+    return explainAge(this.#connection, this.call('POST', `${cardPath(id)}/online-check`, { body, signal }));
   }
 
   /** Sends the form header to the service's printer. */
   print(id: string, { signal, ...body }: PrintParameters & Abortable = {}): Promise<void> {
-    return this.call('POST', `${cardPath(id)}/print`, { body, signal });
+    return explainAge(this.#connection, this.call('POST', `${cardPath(id)}/print`, { body, signal }));
   }
 
   /** Erases a mobile record. If it rejects, read again and go by what is offered. */

@@ -15,7 +15,7 @@ import type { Language, Problem } from './types.js';
 const DEFAULT_URL = 'http://127.0.0.1:23021';
 const PROBE_MS = 5000;
 
-function parseJson(json: Uint8Array | string): unknown {
+export function parseJson(json: Uint8Array | string): unknown {
   try {
     return JSON.parse(typeof json === 'string' ? json : new TextDecoder().decode(json));
   } catch {
@@ -50,7 +50,7 @@ export class Connection {
   readonly url: URL;
   readonly language: Language;
   readonly options: ClientOptions;
-  readonly #storage: TokenStorage;
+  readonly storage: TokenStorage;
   readonly #key: string;
   #reached = false;
 
@@ -60,17 +60,17 @@ export class Connection {
     this.url = new URL(url);
     this.language = options.language ?? browserLanguage();
     this.options = options;
-    this.#storage = options.storage ?? defaultStorage();
+    this.storage = options.storage ?? defaultStorage();
     this.#key = `egk-gateway token ${this.url.origin}`;
   }
 
   /** Read anew each time, since another tab may have paired. A token file ends in a line break. */
   get token(): string | undefined {
-    return (this.options.token ?? this.#storage.getItem(this.#key))?.trim();
+    return (this.options.token ?? this.storage.getItem(this.#key))?.trim();
   }
 
   keep(token: string): void {
-    this.#storage.setItem(this.#key, token);
+    this.storage.setItem(this.#key, token);
   }
 
   address(path: string, query: CallOptions['query'] = {}): URL {
@@ -206,8 +206,8 @@ export class Connection {
   }
 
   #refusal(obstacle: Obstacle, token: string | undefined, cause?: unknown): GatewayError {
-    if (obstacle === 'not-paired' && this.#storage.getItem(this.#key) === token)
-      this.#storage.removeItem(this.#key);
+    if (obstacle === 'not-paired' && this.storage.getItem(this.#key) === token)
+      this.storage.removeItem(this.#key);
     return this.error(obstacle, cause);
   }
 
@@ -228,10 +228,12 @@ export class Connection {
   /** An unknown origin is refused without CORS headers, so to a page it looks like a service that is down. */
   async #diagnose(): Promise<Obstacle> {
     const violated = watchPolicy(this.url);
+    const start = performance.now();
     const answer = await this.#probe('no-cors');
+    const tookMs = performance.now() - start;
     if (await violated()) return 'content-security-policy';
     if (answer === 'silent') return this.explainSilence();
-    if (answer === 'refused') return (await findBlocker(this.url, this.#reached)) ?? 'not-running';
+    if (answer === 'refused') return (await findBlocker(this.url, this.#reached, tookMs)) ?? 'not-running';
     // Silence must not pass for a refusal, which would cost the token.
     if ((await this.#probe('cors')) !== 'refused') return 'interrupted';
     // Only a refusal between two answers is sure not to be a restart.

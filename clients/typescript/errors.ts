@@ -1,21 +1,26 @@
 import type { Language, Problem, Reason } from './types.js';
 
-export type ErrorKind = 'problem' | 'not-running' | 'not-paired' | 'blocked-by-browser';
+export type ErrorKind = 'problem' | 'not-running' | 'not-paired' | 'blocked-by-browser' | 'too-old';
 
 /** What keeps a page from reaching the service. */
 export type Blocker = 'permission' | 'insecure-page' | 'mixed-content' | 'content-security-policy';
+
+/** How the browser's question about access to this device stands. */
+export type Permission = 'asking' | 'dismissed' | 'denied';
 
 /** Every call rejects with this, unless its signal was aborted. The message is for a person to read. */
 export class GatewayError extends Error {
   override readonly name: string = 'GatewayError';
   readonly kind: ErrorKind;
-  /** The problem's reason for the kind `problem`, else the kind. */
+  /** The reason of `problem` if there is one, else the kind. */
   readonly reason: Reason | Exclude<ErrorKind, 'problem'>;
   readonly remedy: string;
-  /** Always there for the kind `problem`. */
+  /** Always there for the kind `problem`, and for `too-old` if the service has refused a request. */
   readonly problem?: Problem;
   /** Always there for the kind `blocked-by-browser`. */
   readonly blocker?: Blocker;
+  /** Always there for the blocker `permission`. */
+  readonly permission?: Permission;
 
   constructor(
     kind: ErrorKind,
@@ -24,8 +29,9 @@ export class GatewayError extends Error {
       remedy,
       problem,
       blocker,
+      permission,
       cause,
-    }: { remedy: string; problem?: Problem; blocker?: Blocker; cause?: unknown },
+    }: { remedy: string; problem?: Problem; blocker?: Blocker; permission?: Permission; cause?: unknown },
   ) {
     super(message, cause === undefined ? undefined : { cause });
     this.kind = kind;
@@ -33,12 +39,24 @@ export class GatewayError extends Error {
     this.remedy = remedy;
     this.problem = problem;
     this.blocker = blocker;
+    this.permission = permission;
   }
 }
 
-export type Obstacle = 'not-running' | 'interrupted' | 'other-program' | 'not-paired' | 'asking' | Blocker;
+export type Obstacle =
+  | 'not-running'
+  | 'interrupted'
+  | 'other-program'
+  | 'not-paired'
+  | 'too-old'
+  | Permission
+  | 'denied-in-frame'
+  | Exclude<Blocker, 'permission'>;
 
 type Wording = readonly [message: string, remedy: string];
+
+/** Chrome 142 to 144 know only the last name. `local-network` is for a gateway on another computer. */
+const IFRAME_ATTRIBUTE = 'allow="loopback-network; local-network; local-network-access"';
 
 const WORDING: Record<Obstacle, Record<Language, Wording>> = {
   'not-running': {
@@ -63,6 +81,10 @@ const WORDING: Record<Obstacle, Record<Language, Wording>> = {
       'Pair the application, or give it a valid token.',
     ],
   },
+  'too-old': {
+    de: ['egk-gateway ist für diese Anwendung zu alt.', 'Die aktuelle Version von egk-gateway installieren.'],
+    en: ['egk-gateway is too old for this application.', 'Install the current version of egk-gateway.'],
+  },
   asking: {
     de: [
       'Der Browser fragt, ob diese Seite auf Programme dieses Geräts zugreifen darf.',
@@ -73,14 +95,34 @@ const WORDING: Record<Obstacle, Record<Language, Wording>> = {
       'Allow it, next to the address bar. If there is no such question, check that the service is running.',
     ],
   },
-  permission: {
+  dismissed: {
+    de: [
+      'Die Frage des Browsers nach dem Zugriff auf dieses Gerät wurde ohne Antwort geschlossen.',
+      'Erneut versuchen und den Zugriff zulassen. Kommt keine Frage, prüfen, ob der Dienst läuft.',
+    ],
+    en: [
+      "The browser's question about access to this device was closed without an answer.",
+      'Try again, and allow the access. If no question comes, check that the service is running.',
+    ],
+  },
+  'denied-in-frame': {
+    de: [
+      'Der Browser lässt diese eingebettete Seite nicht auf Programme dieses Geräts zugreifen.',
+      `Den Zugriff in den Website-Einstellungen erlauben. Das iframe braucht ${IFRAME_ATTRIBUTE}.`,
+    ],
+    en: [
+      'The browser does not let this embedded page reach programs on this device.',
+      `Allow the access in the site settings. The iframe needs ${IFRAME_ATTRIBUTE}.`,
+    ],
+  },
+  denied: {
     de: [
       'Der Browser lässt diese Seite nicht auf Programme dieses Geräts zugreifen.',
-      'Den Zugriff in den Website-Einstellungen erlauben. Ein iframe braucht allow="loopback-network".',
+      'Den Zugriff in den Website-Einstellungen erlauben.',
     ],
     en: [
       'The browser does not let this page reach programs on this device.',
-      'Allow the access in the site settings. An iframe needs allow="loopback-network".',
+      'Allow the access in the site settings.',
     ],
   },
   'insecure-page': {
@@ -119,16 +161,26 @@ const WORDING: Record<Obstacle, Record<Language, Wording>> = {
 export function obstacleError(obstacle: Obstacle, language: Language, cause?: unknown): GatewayError {
   const [message, remedy] = WORDING[obstacle][language];
   if (obstacle === 'not-paired') return new GatewayError(obstacle, message, { remedy, cause });
+  if (obstacle === 'too-old') {
+    // Callers may go by the service's reason, such as `route-unknown`.
+    const problem = cause instanceof GatewayError ? cause.problem : undefined;
+    return new GatewayError(obstacle, message, { remedy, problem, cause });
+  }
   if (obstacle === 'not-running' || obstacle === 'interrupted' || obstacle === 'other-program')
     return new GatewayError('not-running', message, { remedy, cause });
-  const blocker = obstacle === 'asking' ? 'permission' : obstacle;
-  return new GatewayError('blocked-by-browser', message, { remedy, blocker });
+  const block = obstacle === 'denied-in-frame' ? 'denied' : obstacle;
+  const details =
+    block === 'asking' || block === 'dismissed' || block === 'denied'
+      ? { blocker: 'permission' as const, permission: block }
+      : { blocker: block };
+  return new GatewayError('blocked-by-browser', message, { remedy, ...details });
 }
 
 export function problemError(problem: Problem): GatewayError {
   return new GatewayError('problem', problem.detail, { remedy: problem.remedy, problem });
 }
 
+/** Whether the error has one of these reasons or kinds. */
 export function hasReason(error: unknown, ...reasons: GatewayError['reason'][]): boolean {
-  return error instanceof GatewayError && reasons.includes(error.reason);
+  return error instanceof GatewayError && (reasons.includes(error.reason) || reasons.includes(error.kind));
 }

@@ -1,7 +1,8 @@
 /** egk-gateway/client. See docs/developers/client.md. */
+export type { AboutOptions } from './about.js';
 export { browserLanguage } from './browser.js';
 export { GatewayClient } from './client.js';
-export { type Blocker, type ErrorKind, GatewayError, hasReason } from './errors.js';
+export { type Blocker, type ErrorKind, GatewayError, hasReason, type Permission } from './errors.js';
 export type * from './options.js';
 export type { PairOptions } from './pairing.js';
 export type { MobileRecord, ReadableRecord, UnreadableRecord } from './records.js';

@@ -1,18 +1,13 @@
 /** Asks for the next patient. The service remembers who has had a card; for an older service, this object does. */
+import { unknownField } from './about.js';
 import type { Connection } from './connection.js';
-import { GatewayError, hasReason } from './errors.js';
+import { hasReason } from './errors.js';
 import type { NextOptions } from './options.js';
 import type { components, Problem, ReadCard, Reader, ReadRequest } from './types.js';
 import { hasTimedOut, waitInParts } from './waiting.js';
 
 /** What the service takes by default: long enough to insert the card first and open the patient's file second. */
 const MAX_AGE_SECONDS = 120;
-
-/** A service refuses a field that it does not know, and quotes its name in either language. */
-const lacksField = (error: unknown, name: string): boolean =>
-  error instanceof GatewayError &&
-  error.reason === 'request-invalid' &&
-  [`"${name}" is unknown`, `„${name}“ ist unbekannt`].some((words) => error.message.includes(words));
 
 export class NextPatient {
   #lastCardId?: string;
@@ -40,9 +35,9 @@ export class NextPatient {
         tell ? this.#readStream(body, tell, signal) : this.#read(body, signal),
       );
     } catch (error) {
-      if (!lacksField(error, 'next') && !hasReason(error, 'route-unknown')) throw error;
+      if (unknownField(error) !== 'next' && !hasReason(error, 'route-unknown')) throw error;
     }
-    const { consumer, ...older } = request;
+    const { consumer, waitedSeconds, ...older } = request;
     // Such a service tells the reason for a wait only at its end.
     if (tell) {
       try {
@@ -85,7 +80,7 @@ export class NextPatient {
     try {
       return await read({ maxAgeSeconds, ...rest });
     } catch (error) {
-      if (!lacksField(error, 'maxAgeSeconds')) throw error;
+      if (unknownField(error) !== 'maxAgeSeconds') throw error;
     }
     // The first release knows no ages. It reads a card when that arrives, so the time of the read has to do.
     const oldest = Date.now() - maxAgeSeconds * 1000;

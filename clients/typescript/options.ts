@@ -48,7 +48,7 @@ export interface CallOptions extends Abortable {
   body?: object | string;
 }
 
-export interface NextOptions extends Omit<ReadRequest, 'after' | 'next' | 'waitedSeconds'>, Abortable {
+export interface NextOptions extends Omit<ReadRequest, 'after' | 'next'>, Abortable {
   /** Called at once with the problem that makes the call wait, such as `no-card`, and again when that changes. */
   onWaiting?(problem: Problem): void;
 }

@@ -1,15 +1,21 @@
-import type { Connection } from './connection.js';
-import { hasReason } from './errors.js';
+import { type Connection, parseJson } from './connection.js';
+import { GatewayError, hasReason } from './errors.js';
 import { pause } from './time.js';
 import type { Abortable, components } from './types.js';
 
 type Ticket = components['schemas']['PairingTicket'];
 type Grant = components['schemas']['PairingToken'];
 
+interface StoredRequest {
+  /** What was asked for. A request for something else is not taken up. */
+  wish: string;
+  ticket: Ticket;
+}
+
 const ASK_AGAIN_MS = 500;
 
 export interface PairOptions extends Abortable {
-  /** Show this code: a person compares it in the console and approves. Not called while the pairing holds. */
+  /** Show this code: a person compares it in the console and approves. Not called if nobody has to. */
   onCode(code: string, expiresAt: Date): void;
   /** Of the application, for the person who approves. */
   name?: string;
@@ -30,21 +36,52 @@ async function isPaired(connection: Connection, signal?: AbortSignal): Promise<b
   }
 }
 
+/** Gives the token, or says why there is none. */
+async function collect(
+  connection: Connection,
+  { id, secret }: Ticket,
+  signal?: AbortSignal,
+): Promise<Grant | GatewayError> {
+  try {
+    return await connection.json<Grant>('POST', `/v1/pairings/${id}/token`, { body: { secret }, signal });
+  } catch (error) {
+    if (error instanceof GatewayError && hasReason(error, 'pairing-pending', 'pairing-unknown')) return error;
+    throw error;
+  }
+}
+
+const isOver = (answer: Grant | GatewayError): boolean => hasReason(answer, 'pairing-unknown');
+
 export async function pair(connection: Connection, options: PairOptions): Promise<void> {
   const { name, mayErase, renew, signal } = options;
   if (connection.options.token !== undefined) return connection.verify(signal);
   if (!renew && (await isPaired(connection, signal))) return;
 
-  const ticket = await connection.json<Ticket>('POST', '/v1/pairings', { body: { name, mayErase }, signal });
-  options.onCode(ticket.code, new Date(ticket.expiresAt));
-  const collect = { body: { secret: ticket.secret }, signal };
-  for (;;) {
-    await pause(ASK_AGAIN_MS, signal);
-    try {
-      const { token } = await connection.json<Grant>('POST', `/v1/pairings/${ticket.id}/token`, collect);
-      return connection.keep(token);
-    } catch (error) {
-      if (!hasReason(error, 'pairing-pending')) throw error;
-    }
+  const { storage, token: tokenBefore } = connection;
+  // The request is stored, so that a reloaded page and a second tab show the same code.
+  const key = `egk-gateway request ${connection.url.origin}`;
+  const wish = JSON.stringify([name, mayErase, connection.options.origin]);
+  const stored = parseJson(storage.getItem(key) ?? '') as StoredRequest | undefined;
+  let ticket = stored?.wish === wish ? stored.ticket : undefined;
+  let answer = ticket && (await collect(connection, ticket, signal));
+  if (!ticket || !answer || isOver(answer)) {
+    ticket = await connection.json<Ticket>('POST', '/v1/pairings', { body: { name, mayErase }, signal });
+    storage.setItem(key, JSON.stringify({ wish, ticket } satisfies StoredRequest));
+    answer = await collect(connection, ticket, signal);
   }
+  // A request that is approved already, as by the service's settings, needs no code.
+  if (hasReason(answer, 'pairing-pending')) options.onCode(ticket.code, new Date(ticket.expiresAt));
+
+  while (answer instanceof GatewayError) {
+    // Also after a request is over: another tab may have collected its token, and be about to store it.
+    await pause(ASK_AGAIN_MS, signal);
+    if (connection.token && connection.token !== tokenBefore) return;
+    if (isOver(answer)) {
+      storage.removeItem(key);
+      throw answer;
+    }
+    answer = await collect(connection, ticket, signal);
+  }
+  storage.removeItem(key);
+  connection.keep(answer.token);
 }

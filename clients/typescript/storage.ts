@@ -1,6 +1,6 @@
 import { inBrowser } from './browser.js';
 
-/** Where the token of a pairing is kept. `localStorage` and `sessionStorage` fit. */
+/** Where the token of a pairing is kept, and its request until that is answered. `localStorage` and `sessionStorage` fit. */
 export interface TokenStorage {
   getItem(key: string): string | null | undefined;
   setItem(key: string, token: string): void;

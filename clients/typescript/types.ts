@@ -5,6 +5,7 @@ export type { components, operations, paths } from './api.generated.js';
 
 type Schemas = components['schemas'];
 
+export type About = Schemas['About'];
 export type Card = Schemas['Card'];
 export type CardImage = Schemas['CardImage'];
 export type GatewayEvent = Schemas['GatewayEvent'];

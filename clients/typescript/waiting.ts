@@ -29,7 +29,7 @@ export async function waitInParts<T>(
   readers: () => Promise<Reader[]>,
   ask: (request: ReadRequest) => Promise<T>,
 ): Promise<T> {
-  const { waitSeconds = 0, next } = request;
+  const { waitSeconds = 0, waitedSeconds = 0, next } = request;
   if (waitSeconds <= SHORT_WAIT_SECONDS) return ask(request);
   for (let waited = 0, part = SHORT_WAIT_SECONDS; ;) {
     const left = waitSeconds - waited;
@@ -38,7 +38,7 @@ export async function waitInParts<T>(
       return await ask({
         ...request,
         waitSeconds: Math.min(part, left),
-        ...(next && waited > 0 && { waitedSeconds: waited }),
+        ...(next && waited > 0 && { waitedSeconds: waitedSeconds + waited }),
       });
     } catch (error) {
       if (left <= part || !hasTimedOut(error)) throw error;
