@@ -1,0 +1,157 @@
+/** What is in the readers, and whether the last verdict still belongs beside it. It makes no requests. */
+import type { GatewayEvent, Problem, Reader } from '../index.js';
+import type { DeskScreen, Outcome, Screen } from './screen.js';
+
+/** A card that has left is named for as long as the service remembers it. */
+const LAST_CARD_MS = 30_000;
+
+const needsCan = ({ reason }: Problem): boolean => reason === 'can-required' || reason === 'can-wrong';
+
+const holdsCard = ({ cardId, state }: Reader): boolean => cardId !== undefined || state === 'waiting';
+
+/** Like the service, it does not count a signature card, or what is most likely an empty SAM slot. */
+function holdsPatient(reader: Reader): boolean {
+  const reason = reader.problem?.reason;
+  return (
+    holdsCard(reader) && reason !== 'card-unsupported' && (reason !== 'card-mute' || !!reader.presentSince)
+  );
+}
+
+/** An outcome, and what has happened since. */
+interface Result {
+  outcome: Outcome;
+  readerId?: string;
+  cardId?: string;
+  /** Another card has arrived, in any reader. */
+  isSuperseded?: boolean;
+  /** Its reader has been seen empty. */
+  hasLeft?: boolean;
+}
+
+/** Events and answers come over two connections, in either order. So the screen is worked out anew from both. */
+export class Desk {
+  /** The reader that the person has chosen among several with cards. */
+  chosen?: string;
+  readonly #readers = new Map<string, Reader>();
+  #waiting?: Problem;
+  #result?: Result;
+  #forgetting?: ReturnType<typeof setTimeout>;
+
+  constructor(private readonly onChange: () => void) {}
+
+  onEvent(event: Exclude<GatewayEvent, { type: 'heartbeat' }>): void {
+    if (event.type === 'snapshot') event.readers.forEach((reader) => this.#note(reader));
+    else if (event.type === 'reader.detached') this.#readers.delete(event.reader.id);
+    else if ('reader' in event) this.#note(event.reader);
+    const last = this.#result;
+    // The card was read anew, as by an online check, which may have changed its verdict.
+    if (event.type === 'card.read' && last?.readerId === event.reader.id && !last.hasLeft) {
+      const { card } = last.outcome;
+      if (card && card.person.insurantId === event.card.person.insurantId)
+        this.onOutcome({ card: { ...card, ...event.card, onlineCheck: event.card.onlineCheck } });
+    }
+    // The choice holds while a card that was passed over is in, or that card would follow as the next patient.
+    if (this.#otherReaders().length === 0) this.chosen = undefined;
+    this.#changed();
+  }
+
+  /** Why no card is given just now. */
+  onWaiting(problem: Problem): void {
+    this.#waiting = problem;
+    this.#changed();
+  }
+
+  onOutcome(outcome: Outcome): void {
+    const { card, problem } = outcome;
+    this.#result = { outcome, readerId: (card ?? problem).readerId, cardId: card ? card.id : problem.cardId };
+    this.#waiting = undefined;
+    this.#keepResult();
+    this.#changed();
+  }
+
+  choose(readerId: string): void {
+    this.chosen = readerId;
+    this.#result = this.#waiting = undefined;
+    this.#changed();
+  }
+
+  close(): void {
+    this.#keepResult();
+  }
+
+  get screen(): Screen {
+    const screen = this.#mainScreen();
+    const choices = this.chosen || screen.state === 'several' ? this.#otherReaders() : [];
+    return { ...screen, choices: choices.map(({ id, name }) => ({ id, name })) };
+  }
+
+  #note(reader: Reader): void {
+    if (reader.kind !== 'stationary') return;
+    const before = this.#readers.get(reader.id);
+    this.#readers.set(reader.id, reader);
+    const result = this.#result;
+    if (!result) return;
+    const hasArrived =
+      holdsCard(reader) && (!before || !holdsCard(before) || before.cardId !== reader.cardId);
+    if (hasArrived) result.isSuperseded = reader.cardId !== result.cardId;
+    if (reader.id === result.readerId && reader.state === 'empty') result.hasLeft = true;
+  }
+
+  #otherReaders(): Reader[] {
+    return [...this.#readers.values()].filter((reader) => holdsPatient(reader) && reader.id !== this.chosen);
+  }
+
+  #isStillIn({ readerId = '', cardId }: Result): boolean {
+    return this.#readers.get(readerId)?.cardId === cardId;
+  }
+
+  #keepResult(): void {
+    clearTimeout(this.#forgetting);
+    this.#forgetting = undefined;
+  }
+
+  #changed(): void {
+    if (!this.#result || this.#isStillIn(this.#result)) this.#keepResult();
+    else {
+      this.#forgetting ??= setTimeout(() => {
+        this.#result = undefined;
+        this.#changed();
+      }, LAST_CARD_MS);
+    }
+    this.onChange();
+  }
+
+  #mainScreen(): DeskScreen {
+    const readers = [...this.#readers.values()].filter(({ id }) => id === (this.chosen ?? id));
+    const isAny = (...states: Reader['state'][]): boolean =>
+      readers.some(({ state }) => states.includes(state));
+    const result = this.#result?.isSuperseded ? undefined : this.#result;
+    const waiting = this.#waiting;
+    const outcome = result?.outcome;
+
+    if (waiting?.reason === 'several-cards') return { state: 'several' };
+    if (isAny('reading')) return { state: 'reading' };
+    // The person may have typed a CAN for a card that has grown too old meanwhile.
+    if (outcome && this.#isStillIn(result) && !(outcome.problem && waiting?.reason === 'card-forgotten'))
+      return outcome.card ? { state: 'card', card: outcome.card } : this.#problemScreen(outcome.problem);
+    if (waiting && waiting.reason !== 'no-card' && !this.#isAboutCardThatLeft(waiting))
+      return this.#problemScreen(waiting);
+    // The answer about that card is on its way.
+    if (isAny('ready', 'waiting')) return { state: 'reading' };
+    if (outcome?.problem?.reason === 'card-removed') return this.#problemScreen(outcome.problem);
+    const last = outcome?.problem && needsCan(outcome.problem) ? undefined : outcome;
+    return { state: isAny('ejected') ? 'ejected' : 'empty', last };
+  }
+
+  #isAboutCardThatLeft({ cardId, readerId = '' }: Problem): boolean {
+    const reader = this.#readers.get(readerId);
+    return cardId !== undefined && !!reader && !holdsCard(reader);
+  }
+
+  #problemScreen(told: Problem): DeskScreen {
+    const reader = this.#readers.get(told.readerId ?? '');
+    // A card that was handed over may have failed since, as when an online check shows it to be blocked.
+    const problem = (told.reason === 'card-already-read' && reader?.problem) || told;
+    return { state: needsCan(problem) ? 'can' : 'problem', problem, cardId: reader?.cardId };
+  }
+}

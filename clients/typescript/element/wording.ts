@@ -1,0 +1,121 @@
+/** Puts a screen into words. The verdict and every remedy are the service's. */
+import type { Problem, ReadCard } from '../index.js';
+import { DESK_TEXTS, ENTITLEMENT_TEXTS, type Words } from '../texts.js';
+import type { Outcome, Screen } from './screen.js';
+
+/** What only the element says. */
+export const OWN_TEXTS = {
+  connecting: ['Verbindung zum Kartenleser …', 'Connecting to the card reader …'],
+  connectingHint: [
+    'Falls der Browser nach dem Zugriff auf dieses Gerät fragt, bitte zulassen.',
+    'If the browser asks about access to this device, please allow it.',
+  ],
+  pairing: ['Bitte diese Anwendung erlauben', 'Please approve this application'],
+  pairingHint: [
+    '„eGK Gateway“ auf diesem Computer öffnen und unter „Anwendungen“ die Anfrage mit dieser Zahl erlauben.',
+    'Open "eGK Gateway" on this computer, and under "Applications" approve the request with this number.',
+  ],
+  unavailable: ['Karten können nicht gelesen werden', 'Cards cannot be read'],
+  lastCard: ['Vorige Karte', 'Previous card'],
+  otherCard: ['Es steckt noch eine andere Karte.', 'Another card is still in.'],
+} as const;
+
+export interface Message {
+  /** A tone has a shape of its own as well as a colour. */
+  symbol: 'good' | 'warn' | 'bad' | 'card' | 'wait' | 'key';
+  title: string;
+  lines: Line[];
+}
+
+export interface Line {
+  text: string;
+  look?: 'strong' | 'small' | 'code' | 'late';
+}
+
+export type Translate = (words: Words) => string;
+
+const nameOf = ({ person }: ReadCard): string =>
+  [person.title, person.givenName, person.nameAddition, person.familyNamePrefix, person.familyName]
+    .filter(Boolean)
+    .join(' ');
+
+function cardMessage(card: ReadCard, t: Translate): Message {
+  const { valid, warnings, simulated } = card;
+  const lines: Line[] = [{ text: nameOf(card), look: 'strong' }];
+  // The first warning's remedy is the next step.
+  warnings.forEach(({ message, remedy }, index) => {
+    lines.push({ text: message, look: index === 0 ? undefined : 'small' });
+    if (index === 0 && remedy) lines.push({ text: `${t(DESK_TEXTS.nextStep)}: ${remedy}`, look: 'strong' });
+  });
+  if (simulated) lines.push({ text: t(DESK_TEXTS.simulated), look: 'small' });
+  if (!valid) return { symbol: 'bad', title: t(DESK_TEXTS.invalid), lines };
+  return warnings.length > 0
+    ? { symbol: 'warn', title: t(DESK_TEXTS.validWithNote), lines }
+    : { symbol: 'good', title: t(DESK_TEXTS.valid), lines };
+}
+
+function problemMessage({ title, remedy, entitlement }: Problem, t: Translate): Message {
+  if (!entitlement) return { symbol: 'warn', title, lines: [{ text: remedy }] };
+  return {
+    symbol: entitlement === 'invalid' ? 'bad' : 'warn',
+    title: t(DESK_TEXTS[entitlement]),
+    lines: [
+      { text: title },
+      { text: `${t(DESK_TEXTS.nextStep)}: ${remedy}`, look: 'strong' },
+      { text: t(ENTITLEMENT_TEXTS[entitlement]) },
+    ],
+  };
+}
+
+/** Small and without a symbol, so that nobody takes it for a verdict on the patient who is at the desk now. */
+export function lastCardLines({ card, problem }: Outcome, t: Translate): Line[] {
+  const { title, lines } = card ? cardMessage(card, t) : problemMessage(problem, t);
+  return [`${t(OWN_TEXTS.lastCard)}: ${title}`, ...lines.map(({ text }) => text)].map((text) => ({
+    text,
+    look: 'small',
+  }));
+}
+
+export function messageFor(screen: Screen, t: Translate): Message {
+  const prompt = (symbol: Message['symbol'], title: Words, hint: Words, look?: Line['look']): Message => ({
+    symbol,
+    title: t(title),
+    lines: [{ text: t(hint), look }],
+  });
+  switch (screen.state) {
+    case 'connecting':
+      return prompt('wait', OWN_TEXTS.connecting, OWN_TEXTS.connectingHint, 'late');
+    case 'pairing': {
+      const lines: Line[] = [{ text: screen.code, look: 'code' }, { text: t(OWN_TEXTS.pairingHint) }];
+      return { symbol: 'key', title: t(OWN_TEXTS.pairing), lines };
+    }
+    case 'unavailable': {
+      const { message, remedy } = screen.error;
+      return {
+        symbol: 'warn',
+        title: t(OWN_TEXTS.unavailable),
+        lines: [{ text: message }, { text: remedy, look: 'strong' }],
+      };
+    }
+    case 'empty':
+      return prompt('card', DESK_TEXTS.insertCard, DESK_TEXTS.insertCardHint);
+    case 'ejected':
+      return prompt('card', DESK_TEXTS.takeOutCard, DESK_TEXTS.handBack);
+    case 'reading':
+      return prompt('wait', DESK_TEXTS.reading, DESK_TEXTS.readingHint);
+    case 'several':
+      return prompt('warn', DESK_TEXTS.severalCards, DESK_TEXTS.severalCardsHint);
+    case 'card':
+      return cardMessage(screen.card, t);
+    case 'can': {
+      const { reason, title } = screen.problem;
+      return {
+        symbol: reason === 'can-wrong' ? 'warn' : 'key',
+        title,
+        lines: [{ text: t(DESK_TEXTS.canPlace) }],
+      };
+    }
+    case 'problem':
+      return problemMessage(screen.problem, t);
+  }
+}
