@@ -1,5 +1,5 @@
 /** Builds what other projects import, each as ES modules and as CommonJS, with declarations for both. */
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import ts from 'typescript';
@@ -11,6 +11,19 @@ function declarationOf(file: string): string {
   const [fault] = diagnostics;
   if (fault) throw new Error(`${file}: ${ts.flattenDiagnosticMessageText(fault.messageText, '\n')}`);
   return outputText;
+}
+
+/** The declarations of these entries, and of every file that those refer to. */
+function declarationsFrom(folder: string, entries: string[]): Map<string, string> {
+  const files = new Set(entries.map((entry) => path.normalize(entry)));
+  const declarations = new Map<string, string>();
+  for (const file of files) {
+    const declaration = declarationOf(path.join(folder, file));
+    declarations.set(file, declaration);
+    for (const { fileName } of ts.preProcessFile(declaration).importedFiles)
+      files.add(path.join(path.dirname(file), fileName.replace(/js$/, 'ts')));
+  }
+  return declarations;
 }
 
 function writeInto(folder: string, file: string, text: string): void {
@@ -38,11 +51,8 @@ export async function buildClient(root: string): Promise<void> {
   }
   // With this, the same file names and the same declarations serve both formats.
   writeInto(folders.cjs, 'package.json', '{ "type": "commonjs" }\n');
-  const sources = readdirSync(from, { recursive: true, encoding: 'utf8' });
-  for (const file of sources.filter((name) => name.endsWith('.ts'))) {
-    const declaration = declarationOf(path.join(from, file));
+  for (const [file, declaration] of declarationsFrom(from, ['index.ts']))
     for (const folder of Object.values(folders)) writeInto(folder, file.replace(/ts$/, 'd.ts'), declaration);
-  }
 }
 
 export async function buildTesting(root: string): Promise<void> {
