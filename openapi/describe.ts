@@ -56,9 +56,12 @@ function parameters({ path, query }: Route): Json[] {
   return [...id, ...inQuery];
 }
 
+/** Of a body with two media types, orval makes code that does not compile. So only JSON stands in `content`. */
 function requestBody({ body, takes }: Route): Json | undefined {
-  if (takes) return { required: true, content: content(takes) };
-  return body && { required: (body.required ?? []).length > 0, content: content(asJson(body)) };
+  if (body) return { required: (body.required ?? []).length > 0, content: content(asJson(body)) };
+  if (!takes) return undefined;
+  const { 'application/json': json, ...others } = content(takes);
+  return { required: true, content: { 'application/json': json }, 'x-other-formats': others };
 }
 
 function operation(tag: string, route: Route): Json {
@@ -110,7 +113,7 @@ export function describeApi(): string {
       version: VERSION,
       description:
         'Reads German health insurance cards. Texts are German, or English by Accept-Language. ' +
-        'An answer is described in its default format; x-other-formats has those that `format` chooses. ' +
+        'An answer is described in its default format; x-other-formats has those that `format` chooses, and any body that is not JSON. ' +
         'The Simulator routes exist only with --demo.',
       license: { name: 'MIT' },
     },

@@ -58,6 +58,12 @@ test.each([
   expect(schemas.filter(isAtFault)).toEqual([]);
 });
 
+test('no body has two media types, for which orval writes code that does not compile', () => {
+  const operations = Object.values(api.paths).flatMap(Object.values);
+  const types = operations.map(({ requestBody }) => requestBody && Object.keys(requestBody.content).join());
+  expect(new Set(types)).toEqual(new Set([undefined, 'application/json']));
+});
+
 test('a download is described as bytes, which a generated client would otherwise parse as JSON', () => {
   const { content } = api.paths['/v1/support-zip'].get.responses[200];
   expect(content['application/zip'].schema).toEqual({ type: 'string', format: 'binary' });

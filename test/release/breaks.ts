@@ -60,7 +60,7 @@ export function breaksIn(before, after) {
     if (is?.operationId !== was.operationId) return yield `${where} is gone or renamed`;
     const byName = ({ parameters }) => Object.fromEntries(parameters.map((one) => [one.name, one]));
     yield* inEach(where, byName(was), byName(is), 'request');
-    yield* inEach(where, was.requestBody?.content, is.requestBody?.content, 'request');
+    yield* inEach(where, was.requestBody?.content, everyFormat(is.requestBody), 'request');
     for (const [status, { content, headers }] of Object.entries(was.responses)) {
       if (!is.responses[status]) yield `${where} no longer answers ${status}`;
       yield* inEach(`${where} ${status}`, content, everyFormat(is.responses[status]), 'answer');
