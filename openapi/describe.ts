@@ -9,7 +9,7 @@ import { inOpenApi30, type Json } from './portable.js';
 
 const WHO: Record<Access, string> = {
   open: 'Needs no token.',
-  pairing: 'Needs no token, and the origin may be unknown.',
+  public: 'Needs no token, and the origin may be unknown.',
   token: '',
   socket: '',
   erase: "A paired or a program's token needs the right to erase.",

@@ -205,7 +205,7 @@ export interface paths {
       path?: never;
       cookie?: never;
     };
-    /** All readers */
+    /** All readers that the token may see */
     get: operations['listReaders'];
     put?: never;
     post?: never;
@@ -287,7 +287,7 @@ export interface paths {
     put?: never;
     /**
      * Ask for access for the origin of this request
-     * @description The page shows the code. A person compares it in the console or with `egk-gateway pair`, and approves.
+     * @description The page shows the code. A person compares it in the console or with `egk-gateway pair`, and approves. An origin in the setting approveOrigins needs no person, unless it asks for mayErase. Needs no token, and the origin may be unknown.
      */
     post: operations['askForPairing'];
     delete?: never;
@@ -307,7 +307,7 @@ export interface paths {
     put?: never;
     /**
      * Collect the token of an approved pairing, once
-     * @description Answers pairing-pending until a person has approved, and pairing-unknown once declined or expired.
+     * @description Answers pairing-pending until a person has approved, and pairing-unknown once declined or expired. Needs no token, and the origin may be unknown.
      */
     post: operations['collectToken'];
     delete?: never;
@@ -511,7 +511,10 @@ export interface paths {
       path?: never;
       cookie?: never;
     };
-    /** The version and what it can do, for a page that is not paired yet */
+    /**
+     * The version and what it can do, for a page that is not paired yet
+     * @description Needs no token, and the origin may be unknown.
+     */
     get: operations['about'];
     put?: never;
     post?: never;
@@ -729,7 +732,7 @@ export interface paths {
     put?: never;
     /**
      * Make the code for a link to the console
-     * @description The link is /#code=CODE. It works once, within 120 seconds. Needs the owner's token.
+     * @description The link is /#code=CODE. It works once, within 120 seconds. A session cannot make one. Needs the owner's token.
      */
     post: operations['makeConsoleCode'];
     delete?: never;
@@ -748,10 +751,50 @@ export interface paths {
     get?: never;
     put?: never;
     /**
-     * Exchange a link's code for the owner's token
-     * @description Needs no token.
+     * Exchange a link's code for a session with the owner's rights
+     * @description The session ends after 12 hours, when it signs out, or when the service stops. Needs no token.
      */
     post: operations['signIn'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/v1/console/sign-out': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * End the session of this request
+     * @description With the owner's token, it does nothing. Needs the owner's token.
+     */
+    post: operations['signOut'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/v1/proof': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Have the service prove that it knows a token, before you send it
+     * @description Both proofs are HMAC-SHA-256 in hex, of lines joined by a line feed. The key is the token's SHA-256 as hex text. Send the token over the same connection afterwards. Needs no token.
+     */
+    post: operations['prove'];
     delete?: never;
     options?: never;
     head?: never;
@@ -1437,6 +1480,8 @@ export interface components {
       secret: string;
       /** @description ISO 8601 */
       expiresAt: string;
+      /** @description The setting approveOrigins has approved it: show no code, and collect the token now */
+      approved?: boolean;
     };
     /** PairingToken */
     PairingToken: {
@@ -1444,6 +1489,8 @@ export interface components {
       token: string;
       /** @description May acknowledge, and so erase, mobile records */
       mayErase: boolean;
+      /** @description The ids of the only readers that the token sees. Absent means all */
+      readers?: string[];
     };
     /** Pairing */
     Pairing: {
@@ -1464,8 +1511,16 @@ export interface components {
       wantsErase?: boolean;
       /** @description May acknowledge, and so erase, mobile records */
       mayErase: boolean;
+      /** @description The ids of the only readers that the token sees. Absent means all */
+      readers?: string[];
+      /** @description Approved by the setting approveOrigins, and not by a person */
+      approvedBySetting?: boolean;
+      /** @description The page has stopped asking for its token, so it was probably closed */
+      pageGone?: boolean;
       /** @description ISO 8601 */
       createdAt: string;
+      /** @description ISO 8601, to the minute. Absent if no use of the token is on record */
+      lastUsedAt?: string;
       /** @description ISO 8601; only until the token is collected */
       expiresAt?: string;
     };
@@ -1477,8 +1532,12 @@ export interface components {
       name: string;
       /** @description May acknowledge, and so erase, mobile records */
       mayErase: boolean;
+      /** @description The ids of the only readers that the token sees. Absent means all */
+      readers?: string[];
       /** @description ISO 8601 */
       createdAt: string;
+      /** @description ISO 8601, to the minute. Absent if no use of the token is on record */
+      lastUsedAt?: string;
       /** @description Shown this once. Works for requests without an Origin */
       token: string;
     };
@@ -1493,8 +1552,12 @@ export interface components {
       name: string;
       /** @description May acknowledge, and so erase, mobile records */
       mayErase: boolean;
+      /** @description The ids of the only readers that the token sees. Absent means all */
+      readers?: string[];
       /** @description ISO 8601 */
       createdAt: string;
+      /** @description ISO 8601, to the minute. Absent if no use of the token is on record */
+      lastUsedAt?: string;
     };
     /** SerialTerminal */
     SerialTerminal: {
@@ -2542,6 +2605,8 @@ export interface operations {
         'application/json': {
           /** @description Also grants acknowledging, and so erasing, mobile records */
           mayErase?: boolean;
+          /** @description The ids of the only readers that the token sees. Absent means all */
+          readers?: string[];
         };
       };
     };
@@ -2642,6 +2707,8 @@ export interface operations {
           name: string;
           /** @description Also grants acknowledging, and so erasing, mobile records */
           mayErase?: boolean;
+          /** @description The ids of the only readers that the token sees. Absent means all */
+          readers?: string[];
         };
       };
     };
@@ -3271,15 +3338,87 @@ export interface operations {
       };
     };
     responses: {
-      /** @description The token */
+      /** @description The session */
       200: {
         headers: {
           [name: string]: unknown;
         };
         content: {
           'application/json': {
-            /** @description The owner's */
+            /** @description Of the session */
             token: string;
+            /** @description ISO 8601 */
+            expiresAt: string;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  signOut: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description The session has ended */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  prove: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody: {
+      content: {
+        'application/json': {
+          /** @description 32 random bytes */
+          nonce: string;
+          /** @description Of the lines "caller" and the nonce */
+          proof: string;
+        };
+      };
+    };
+    responses: {
+      /** @description The proof */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            /** @description Address and port on which the service took this connection */
+            endpoint: string;
+            /** @description Of the lines "service", the nonce and the endpoint. Absent for an unknown token */
+            proof?: string;
           };
         };
       };
@@ -3609,6 +3748,8 @@ export type KnownReason =
   | 'unauthorized'
   | 'forbidden'
   | 'too-large'
+  | 'headers-too-large'
+  | 'request-timeout'
   | 'too-many-requests'
   | 'route-unknown'
   | 'pairing-pending'

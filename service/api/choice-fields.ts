@@ -4,9 +4,10 @@ import { NEXT_MAX_AGE_SECONDS } from '../core/model/options.js';
 import { optionalFlag } from '../core/model/schema.js';
 import { ProblemError } from '../core/problems/fault.js';
 import { isCursor } from '../readers/handover/cursor.js';
+import type { Scope } from '../readers/handover/scope.js';
 import type { Recipient } from '../readers/stays/deliveries.js';
 import { normalizeCardId } from '../readers/stays/ids.js';
-import type { Caller } from './access/gate.js';
+import type { Caller } from './access/caller.js';
 
 export const CHOICE_FIELDS = {
   next: optionalFlag('Asks for the next patient: the service gives each card to this token only once'),
@@ -24,6 +25,11 @@ export const CHOICE_FIELDS = {
     }),
   ),
 };
+
+export const scopeOf = (caller: Caller | undefined, readerId?: string): Scope => ({
+  readerId,
+  allowedReaders: caller?.allowedReaders,
+});
 
 /** Undefined for a request that does not ask for the next patient. */
 export function recipientOf(

@@ -5,23 +5,27 @@ import { SetupError } from '../support/setup-error.js';
 import { LIMITS } from './limits.js';
 import { languageOf } from './present.js';
 
-export function faultForClient(error: unknown, log: Log): Fault {
+export const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
+
+export const malformedRequest = (code: string): Fault => ({
+  reason: 'request-invalid',
+  detail: {
+    de: `Die HTTP-Anfrage ist fehlerhaft (${code}).`,
+    en: `The HTTP request is malformed (${code}).`,
+  },
+});
+
+export function faultForClient(error: unknown, log: Log, bodyLimit = LIMITS.bodyBytes): Fault {
   if (error instanceof ProblemError) return error.fault;
   const { statusCode = 500, code } = error as FastifyError;
   if (statusCode === 413) {
-    const size = `${LIMITS.bodyBytes / 1024} KiB`;
+    const size = `${bodyLimit / 1024} KiB`;
     return {
       reason: 'too-large',
       detail: { de: `Der Inhalt ist größer als ${size}.`, en: `The body exceeds ${size}.` },
     };
   }
-  if (statusCode < 500) {
-    const detail = {
-      de: `Die HTTP-Anfrage ist fehlerhaft (${code}).`,
-      en: `The HTTP request is malformed (${code}).`,
-    };
-    return { reason: 'request-invalid', detail };
-  }
+  if (statusCode < 500) return malformedRequest(code);
   log.error(error instanceof SetupError ? { cause: error.message } : errorOrigin(error), 'a request broke');
   return { reason: 'internal-error' };
 }
@@ -32,7 +36,7 @@ export function problemSender(
 ): (error: unknown, request: FastifyRequest, reply: FastifyReply) => void {
   return (error, request, reply) => {
     const language = languageOf(request.headers['accept-language']);
-    const problem = toProblem(faultForClient(error, log), language);
+    const problem = toProblem(faultForClient(error, log, request.routeOptions?.bodyLimit), language);
     // The pattern, not the URL: a query may hold a patient number.
     log.debug(
       { method: request.method, route: request.routeOptions?.url, reason: problem.reason },
@@ -41,7 +45,7 @@ export function problemSender(
     reply
       .code(problem.status)
       .headers({
-        'content-type': 'application/problem+json; charset=utf-8',
+        'content-type': PROBLEM_TYPE,
         'content-language': language,
         ...(problem.status === 401 && { 'www-authenticate': 'Bearer' }),
         ...(problem.cardId && { 'Card-Id': problem.cardId }),

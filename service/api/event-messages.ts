@@ -2,7 +2,7 @@
 import type { GatewayEvent } from '../core/model/event.js';
 import type { Language } from '../core/model/options.js';
 import { toProblem } from '../core/problems/fault.js';
-import { isAsked } from '../readers/handover/situation.js';
+import { isAsked, readersIn, type Scope } from '../readers/handover/scope.js';
 import type { Hub } from '../readers/hub.js';
 import type { ReaderEvent } from '../readers/slots/card-read.js';
 import { presentCard, presentReader } from './present.js';
@@ -13,25 +13,21 @@ export type Message = GatewayEvent extends infer Event
     : never
   : never;
 
-export interface Audience {
+export interface Audience extends Scope {
   language: Language;
-  readerId?: string;
 }
 
-export function snapshot(hub: Hub, { language, readerId }: Audience): Message {
-  const readers = hub.readers.filter(({ view }) => readerId === undefined || view.id === readerId);
+export function snapshot(hub: Hub, { language, ...scope }: Audience): Message {
+  const readers = readersIn(hub, scope);
   const cards = readers.flatMap(({ view, read }) =>
-    isAsked(view, readerId) && read?.outcome?.state === 'ready'
-      ? presentCard(read.outcome.card, language)
-      : [],
+    isAsked(view, scope) && read?.outcome?.state === 'ready' ? presentCard(read.outcome.card, language) : [],
   );
   const views = readers.map(({ view }) => presentReader(view, language));
   return { type: 'snapshot', instanceId: hub.instanceId, readers: views, cards };
 }
 
-/** Gives undefined for an event that is none of this audience's business. */
+/** For an event about a reader in the audience's scope. */
 export function messageFor(event: ReaderEvent, { language, readerId }: Audience): Message | undefined {
-  if (readerId !== undefined && event.reader.id !== readerId) return undefined;
   const reader = presentReader(event.reader, language);
   if (!('read' in event)) return { type: event.type, reader };
   const { id: cardId, kind, outcome } = event.read;

@@ -1,6 +1,7 @@
 import type { WebSocket } from '@fastify/websocket';
-import type { Caller } from './access/gate.js';
+import type { Caller } from './access/caller.js';
 import { faultOf, ProblemError } from '../core/problems/fault.js';
+import { isInScope, namedReader } from '../readers/handover/scope.js';
 import { isReaderEvent } from '../readers/hub.js';
 import type { ReaderEvent } from '../readers/slots/card-read.js';
 import { type Audience, type Message, messageFor, snapshot } from './event-messages.js';
@@ -12,6 +13,7 @@ const CLOSE = { goingAway: 1001, unauthorized: 4401, forbidden: 4403 };
 
 interface Listener extends Audience {
   socket: WebSocket;
+  grantId?: string;
   seq: number;
 }
 
@@ -86,24 +88,27 @@ export class EventSockets {
   }
 
   #admit(socket: WebSocket, audience: Audience, caller: Caller): void {
-    const listener = { ...audience, socket, seq: 0 };
-    const release = this.services.gate.hold(caller, () => socket.close(CLOSE.unauthorized, 'revoked'));
+    const revoked = (): void => socket.close(CLOSE.unauthorized, 'revoked');
+    if (caller.revoked.aborted) return revoked();
+    caller.revoked.addEventListener('abort', revoked);
+    const { allowedReaders, grantId } = caller;
+    const listener = { ...audience, allowedReaders, grantId, socket, seq: 0 };
     const { hub } = this.services;
-    const attention =
-      audience.readerId === undefined ? undefined : hub.findReader(audience.readerId)?.attend();
+    const attention = namedReader(hub, listener)?.attend();
     socket.once('close', () => {
       this.#listeners.delete(listener);
       attention?.release();
-      release();
+      caller.revoked.removeEventListener('abort', revoked);
     });
     hub.check();
     this.#listeners.add(listener);
-    this.#send(listener, serialise(snapshot(hub, audience)));
+    this.#send(listener, serialise(snapshot(hub, listener)));
   }
 
   #broadcast(event: ReaderEvent): void {
     const messages = new Map<string, Serialised | undefined>();
     for (const listener of this.#listeners) {
+      if (!isInScope(event.reader.id, listener)) continue;
       const key = listener.language + (listener.readerId ?? '');
       if (!messages.has(key)) {
         const message = messageFor(event, listener);
@@ -116,7 +121,11 @@ export class EventSockets {
 
   #beat(): void {
     const heartbeat = serialise({ type: 'heartbeat' });
-    for (const listener of this.#listeners) this.#send(listener, heartbeat);
+    for (const listener of this.#listeners) {
+      // An open socket uses its token without showing it again.
+      if (listener.grantId !== undefined) this.services.gate.lastUses.note(listener.grantId);
+      this.#send(listener, heartbeat);
+    }
   }
 
   #send(listener: Listener, message: Serialised): void {

@@ -1,10 +1,10 @@
 /** The one guard before every route and every WebSocket upgrade. */
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Caller } from './access/gate.js';
+import type { Caller } from './access/caller.js';
 import { ProblemError } from '../core/problems/fault.js';
 import { isOrigin, urlHost } from '../support/origin.js';
 import { CARD_HEADERS } from './present.js';
-import type { Access, Services } from './route.js';
+import { type Access, needsNoToken, type Services } from './route.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -41,7 +41,7 @@ function accessOf({ routeOptions, url }: FastifyRequest): Access {
 }
 
 function requireRights(caller: Caller, access: Access): void {
-  if (access === 'owner' && caller.grantId !== undefined) {
+  if (access === 'owner' && caller.role === 'application') {
     throw forbidden('Das darf nur der Inhaber des Dienstes.', "This needs the owner's token.");
   }
   if (access === 'erase' && !caller.mayErase) {
@@ -100,7 +100,7 @@ export function createGuard({
       return false;
     }
 
-    if (access === 'open' || access === 'public') return true;
+    if (needsNoToken(access)) return true;
     if (access === 'socket' && request.ws && authorization === undefined) return true;
     request.caller = gate.identify(/^bearer +(\S+)$/i.exec(authorization ?? '')?.[1], origin);
     requireRights(request.caller, access);

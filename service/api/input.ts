@@ -2,8 +2,8 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
 import * as Type from 'typebox';
 import { ProblemError } from '../core/problems/fault.js';
+import { MOST_JSON_LEVELS, nestsTooDeep } from '../support/nesting.js';
 import { decodeTextFile } from '../support/text-file.js';
-import { LIMITS } from './limits.js';
 
 type Fields = Record<string, unknown>;
 
@@ -77,11 +77,6 @@ export function queryReader(schema: Type.TObject): (query: Fields) => Fields {
   };
 }
 
-function nestsDeeperThan(levels: number, value: unknown): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((inner) => nestsDeeperThan(levels - 1, inner));
-}
-
 function parseObject(text: string): object {
   let value: unknown;
   try {
@@ -90,11 +85,10 @@ function parseObject(text: string): object {
     // The parser's message would quote the body.
     throw invalid('Der Inhalt ist kein gültiges JSON.', 'The body is not valid JSON.');
   }
-  const levels = LIMITS.bodyNesting;
-  if (nestsDeeperThan(levels, value)) {
+  if (nestsTooDeep(value)) {
     throw invalid(
-      `Das JSON ist tiefer als ${levels} Ebenen.`,
-      `The JSON nests deeper than ${levels} levels.`,
+      `Das JSON ist tiefer als ${MOST_JSON_LEVELS} Ebenen.`,
+      `The JSON nests deeper than ${MOST_JSON_LEVELS} levels.`,
     );
   }
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;

@@ -1,7 +1,9 @@
 /** A route is data: the server registers it, the guard enforces it, and the API description is generated from it. */
+import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import * as Type from 'typebox';
-import type { Caller, Gate } from './access/gate.js';
+import type { Caller } from './access/caller.js';
+import type { Gate } from './access/gate.js';
 import type { Config } from '../config/config.js';
 import type { Metrics } from './metrics.js';
 import type { Language } from '../core/model/options.js';
@@ -51,7 +53,10 @@ export type Access =
   | 'socket'
   /** The owner's token, or another that was granted erasing. */
   | 'erase'
+  /** The owner's token, or a session of the console. */
   | 'owner';
+
+export const needsNoToken = (access: Access): boolean => access === 'open' || access === 'public';
 
 export interface Answer {
   status?: number;
@@ -70,6 +75,7 @@ export interface Call<Query, Body> {
   language: Language;
   origin?: string;
   caller?: Caller;
+  socket: Pick<Socket, 'localAddress' | 'localPort'>;
   /** Runs work that may wait. Its signal aborts when the client leaves, loses its pairing, or the service stops. */
   wait<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T>;
 }

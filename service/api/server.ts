@@ -1,4 +1,3 @@
-import { IncomingMessage } from 'node:http';
 import websocket from '@fastify/websocket';
 import fastify, {
   type FastifyInstance,
@@ -12,39 +11,27 @@ import { refuseMisplacedNext } from './misplaced-next.js';
 import { problemSender } from './errors.js';
 import { EventSockets } from './event-sockets.js';
 import { createGuard } from './guard.js';
+import {
+  type Certificate,
+  createHttpServer,
+  HEADERS_OF_EVERY_ANSWER,
+  refuseUnparsed,
+  type Request,
+} from './http-server.js';
 import { bodyReader, queryReader } from './input.js';
 import { LIMITS } from './limits.js';
 import { languageOf } from './present.js';
-import type { Answer, Route, Services } from './route.js';
+import { type Answer, needsNoToken, type Route, type Services } from './route.js';
 import { EVENTS } from './routes/events.js';
 import { routesFor } from './routes/index.js';
 import { Waits } from './waits.js';
 
 const NO_BYTES = new Uint8Array();
-const ALWAYS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 
 export interface Api {
   app: FastifyInstance;
   /** Ends waiting requests and sockets. */
   dismissClients(): void;
-}
-
-/** Java's HTTP client offers an upgrade to HTTP/2 with every request, which must not end at the WebSocket server. */
-class Request extends IncomingMessage {
-  declare private offered: boolean;
-
-  get upgrade(): boolean {
-    return (
-      this.offered &&
-      this.method === 'GET' &&
-      this.headers.upgrade?.toLowerCase() === 'websocket' &&
-      this.url?.split('?')[0] === EVENTS.path
-    );
-  }
-
-  set upgrade(offered: boolean) {
-    this.offered = offered;
-  }
 }
 
 /** Sets all else of the answer on the reply. */
@@ -64,6 +51,8 @@ function toFastify(route: Route, services: Services, waits: Waits): RouteOptions
   const handler = (request: FastifyRequest, reply: FastifyReply): unknown => {
     const bytes = (request.body as Uint8Array | undefined) ?? NO_BYTES;
     const { caller, headers } = request;
+    // The guard saw only the headers, and the body may have come long after them.
+    caller?.revoked.throwIfAborted();
     services.hub.check();
     const answer = route.handle({
       services,
@@ -74,6 +63,7 @@ function toFastify(route: Route, services: Services, waits: Waits): RouteOptions
       language: languageOf(headers['accept-language']),
       origin: headers.origin,
       caller,
+      socket: request.socket,
       wait: (work) => waits.run(reply.raw, caller, work),
     });
     return answer instanceof Promise ? answer.then((later) => bodyOf(later, reply)) : bodyOf(answer, reply);
@@ -85,6 +75,7 @@ function toFastify(route: Route, services: Services, waits: Waits): RouteOptions
     method,
     url: route.path.replace('{id}', ':id'),
     config: { access: route.access },
+    ...(needsNoToken(route.access) && { bodyLimit: LIMITS.bodyBytesWithoutToken }),
     ...hooks,
     handler,
   };
@@ -108,34 +99,33 @@ function withSocket(options: RouteOptions, sockets: EventSockets): RouteOptions 
   };
 }
 
-export async function createApi(services: Services, tls?: { cert: Buffer; key: Buffer }): Promise<Api> {
+export async function createApi(services: Services, tls?: Certificate): Promise<Api> {
   const sendProblem = problemSender(services.log);
   const guard = createGuard(services);
-  const waits = new Waits(services.gate);
+  const waits = new Waits();
   const sockets = new EventSockets(services);
 
-  const server = { IncomingMessage: Request, requireHostHeader: false, connectionsCheckingInterval: 2000 };
   const app = fastify({
-    ...(tls ? { https: { ...server, ...tls } } : { http: server }),
+    serverFactory: (handle) => createHttpServer(handle, tls),
+    clientErrorHandler: refuseUnparsed,
     bodyLimit: LIMITS.bodyBytes,
-    requestTimeout: LIMITS.requestMs,
     routerOptions: { maxParamLength: 300 },
     frameworkErrors: sendProblem,
   });
-  app.server.headersTimeout = LIMITS.requestMs;
   app.decorateRequest('caller');
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
   app.setErrorHandler(sendProblem);
-  app.setNotFoundHandler((request, reply) => sendProblem(new ProblemError('route-unknown'), request, reply));
 
   app.addHook('onRequest', (request, reply, done) => {
-    reply.headers(ALWAYS);
+    reply.headers(HEADERS_OF_EVERY_ANSWER);
     // The plugin's own hook would set this only after the guard. It closes a refused upgrade by it.
     request.ws = (request.raw as Request).upgrade;
     // Bodies are taken as bytes, and Fastify would refuse a type that is not well-formed.
     if ('content-type' in request.headers) request.headers['content-type'] = 'application/octet-stream';
-    if (guard(request, reply)) done();
+    if (!guard(request, reply)) return;
+    // Fastify's own handler for this would first take in the whole body.
+    done(request.is404 ? new ProblemError('route-unknown') : undefined);
   });
   for (const route of routesFor(services.demo !== undefined)) {
     if (route !== EVENTS) app.route(toFastify(route, services, waits));

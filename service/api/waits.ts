@@ -1,13 +1,11 @@
 import type { ServerResponse } from 'node:http';
-import type { Caller, Gate } from './access/gate.js';
+import type { Caller } from './access/caller.js';
 import { ProblemError } from '../core/problems/fault.js';
 import { LIMITS } from './limits.js';
 
 /** The requests that are being held open. */
 export class Waits {
   readonly #open = new Set<AbortController>();
-
-  constructor(private readonly gate: Gate) {}
 
   async run<T>(
     response: ServerResponse,
@@ -24,7 +22,9 @@ export class Waits {
     }
     const wait = new AbortController();
     const left = (): void => wait.abort(new ProblemError('no-card'));
-    const release = caller && this.gate.hold(caller, () => wait.abort(new ProblemError('unauthorized')));
+    const revoked = (): void => wait.abort(caller?.revoked.reason);
+    caller?.revoked.throwIfAborted();
+    caller?.revoked.addEventListener('abort', revoked);
     this.#open.add(wait);
     response.once('close', left);
     if (response.destroyed) left();
@@ -33,7 +33,7 @@ export class Waits {
     } finally {
       this.#open.delete(wait);
       response.off('close', left);
-      release?.();
+      caller?.revoked.removeEventListener('abort', revoked);
     }
   }
 

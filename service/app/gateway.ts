@@ -1,7 +1,6 @@
 /** Wires the parts together into a running service. */
 import { Gate } from '../api/access/gate.js';
-import { ownerToken } from '../api/access/tokens.js';
-import { LIMITS } from '../api/limits.js';
+import { isGuessable, ownerToken } from '../api/access/tokens.js';
 import { createApi } from '../api/server.js';
 import { codeLink, serviceUrl } from '../config/address.js';
 import type { Config } from '../config/config.js';
@@ -20,6 +19,7 @@ import { configuredDrivers } from './drivers.js';
 import { listen, loadTls } from './listeners.js';
 import { LiveSettings } from './live-settings.js';
 import { logEvent } from './logging.js';
+import { lockStateFolder } from './state-lock.js';
 
 export interface Gateway {
   url: string;
@@ -40,7 +40,18 @@ export interface GatewayOptions {
   demo?: Demo;
 }
 
-export async function startGateway(
+export async function startGateway(configured: Config, options: GatewayOptions): Promise<Gateway> {
+  const unlock = await lockStateFolder(configured.stateDir, options.log);
+  try {
+    const gateway = await start(configured, options);
+    return { ...gateway, stop: () => gateway.stop().finally(unlock) };
+  } catch (error) {
+    unlock();
+    throw error;
+  }
+}
+
+async function start(
   configured: Config,
   { log, drivers = [], readerTiming, demo: givenDemo }: GatewayOptions,
 ): Promise<Gateway> {
@@ -48,13 +59,15 @@ export async function startGateway(
   const config = withStored(configured, stored);
   const tls = loadTls(config.tls);
   const token = ownerToken(config);
-  const gate = new Gate(token, config.stateDir, log);
+  if (isGuessable(token))
+    log.warn({}, 'EGK_GATEWAY_TOKEN is short enough to be guessed; use 16 random characters or more');
   const hub = new Hub({
     kvkRules: config.kvkRules,
     retentionSeconds: config.retentionSeconds,
     log,
     timing: readerTiming,
   });
+  const gate = new Gate(token, config, () => hub.now(), log);
   const handOver = new HandOver(hub);
   const printer = new Printer(config.printer, config.form);
   const metrics = new Metrics(hub);
@@ -70,7 +83,7 @@ export async function startGateway(
   );
 
   // The port comes before the drivers, so that a second instance never touches the first one's terminals.
-  const listeners = await listen(api.app.server, config, LIMITS.connections);
+  const listeners = await listen(api.app.server, config);
   const url = serviceUrl({ ...config, port: listeners.port });
   log.info({ url, version: VERSION, config: config.file, stateDir: config.stateDir }, 'listening');
 
@@ -85,7 +98,7 @@ export async function startGateway(
     url,
     token,
     hub,
-    consoleLink: () => codeLink(url, gate.codes.make()),
+    consoleLink: () => codeLink(url, gate.sessions.makeCode()),
     async stop() {
       listeners.stopAccepting();
       gate.close();

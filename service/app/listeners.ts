@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { createSecureContext } from 'node:tls';
+import { LIMITS } from '../api/limits.js';
 import type { Config } from '../config/config.js';
 import { cannot, errorCode } from '../support/setup-error.js';
 import { pause } from '../support/time.js';
@@ -28,11 +29,7 @@ export function loadTls({ cert, key }: Config['tls']): { cert: Buffer; key: Buff
 }
 
 /** Listens with `first` on the first address. The others hand their connections to it, so one server has them all. */
-export async function listen(
-  first: Server,
-  config: Pick<Config, 'listen' | 'port'>,
-  maxConnections: number,
-): Promise<Listeners> {
+export async function listen(first: Server, config: Pick<Config, 'listen' | 'port'>): Promise<Listeners> {
   const named = config.listen.length > 0;
   const servers: Server[] = [];
   const connections = new Set<Socket>();
@@ -40,7 +37,6 @@ export async function listen(
   let { port } = config;
 
   first.on('connection', (socket) => {
-    if (connections.size >= maxConnections) return void socket.destroy();
     connections.add(socket);
     socket.once('close', () => connections.delete(socket));
   });
@@ -49,6 +45,7 @@ export async function listen(
     const forward = (socket: Socket): void => void first.emit('connection', socket);
     const server =
       servers.length === 0 ? first : createServer({ noDelay: true, allowHalfOpen: true }, forward);
+    server.maxConnections = LIMITS.connections;
     try {
       await once(server.listen({ host, port, ipv6Only: true, backlog: 1024 }), 'listening');
     } catch (error) {

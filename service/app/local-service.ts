@@ -4,16 +4,9 @@ import { serviceUrl } from '../config/address.js';
 import type { Config } from '../config/config.js';
 import type { Language } from '../core/model/options.js';
 import type { Problem } from '../core/model/problem.js';
-import { type Fault, ProblemError, toProblem } from '../core/problems/fault.js';
+import { ProblemError, toProblem } from '../core/problems/fault.js';
 import { nodeTransport } from './node-transport.js';
-
-const OTHER_PROGRAM: Fault = {
-  reason: 'service-unavailable',
-  detail: {
-    de: 'Auf dem Port antwortet ein anderes Programm.',
-    en: 'Another program answers on the port.',
-  },
-};
+import { OTHER_PROGRAM } from './service-proof.js';
 
 interface LocalOptions {
   token?: string;
@@ -32,7 +25,7 @@ export function localClient(
     1000 * secondsBeyondWait(await localClient(config, { token, timeoutMs }).readers());
   const limit =
     waitSeconds === undefined ? { ms: timeoutMs } : { ms: timeoutMs + 1000 * waitSeconds, extend };
-  const transport = nodeTransport(config.tls.cert, limit);
+  const transport = nodeTransport(config, limit);
   return new GatewayClient({ url: serviceUrl(config), token, language, transport });
 }
 

@@ -1,12 +1,17 @@
 /** The client's transport over node:http. Loading Node's fetch would take longer than a whole `read` does. */
 import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import type * as Http from 'node:http';
 import type { IncomingMessage } from 'node:http';
 import type { RequestOptions } from 'node:https';
+import type { Socket } from 'node:net';
 import { addAbortSignal } from 'node:stream';
-import type { Transport } from '../../clients/typescript/index.js';
+import type { Transport, TransportRequest } from '../../clients/typescript/index.js';
+import { endpointOf } from '../api/access/proof.js';
+import type { Config } from '../config/config.js';
 import { ProblemError } from '../core/problems/fault.js';
 import { cannot, errorCode } from '../support/setup-error.js';
+import { challengeFor } from './service-proof.js';
 
 /** The configured certificate is trusted, and no other, whoever signed it and whichever name it carries. */
 function pinned(file: string): RequestOptions {
@@ -60,23 +65,76 @@ function signalAfter({ ms, extend }: TimeLimit, isOver: () => boolean): AbortSig
   return limit.signal;
 }
 
-/** A request that fails, or is not answered whole in time, throws service-unavailable with the cause. */
-export function nodeTransport(certificateFile: string | undefined, limit: TimeLimit): Transport {
-  const tls = certificateFile ? pinned(certificateFile) : undefined;
+/** An impostor could send an endless answer. */
+async function startOf(response: IncomingMessage, url: URL): Promise<string> {
+  let text = '';
+  for await (const chunk of chunksOf(response, url)) {
+    text += Buffer.from(chunk).toString('latin1');
+    if (text.length > 4096) break;
+  }
+  return text;
+}
+
+/**
+ * A request that fails, or is not answered whole in time, throws service-unavailable with the cause. One with a token is
+ * sent only after the service has proved who it is, and only over the connection on which it did.
+ */
+export function nodeTransport(config: Pick<Config, 'tls' | 'token'>, limit: TimeLimit): Transport {
+  const tls = config.tls.cert ? pinned(config.tls.cert) : undefined;
   // An `import` reads every export, and from Node 22 on some of node:http's load the library behind fetch.
-  const { request } = tls ? process.getBuiltinModule('node:https') : process.getBuiltinModule('node:http');
+  const { Agent, request } = process.getBuiltinModule(tls ? 'node:https' : 'node:http') as typeof Http;
+
   return async (url, { method, headers, body, signal }) => {
     let isOver = false;
-    const options = { method, headers, agent: false, signal: signalAfter(limit, () => isOver), ...tls };
-    const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      const outgoing = request(url, options, resolve).on('error', (error) => reject(unavailable(url, error)));
-      outgoing.on('close', () => (isOver = true));
-      (signal ? addAbortSignal(signal, outgoing) : outgoing).end(body);
-    });
-    return {
-      status: response.statusCode ?? 500,
-      header: (name) => response.headers[name]?.toString(),
-      body: chunksOf(response, url),
+    const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+    const common = { agent, signal: signalAfter(limit, () => isOver), ...tls };
+    const end = (): void => {
+      isOver = true;
+      agent.destroy();
     };
+    let connection: Socket | undefined;
+
+    const send = (
+      to: URL,
+      options: RequestOptions,
+      content: TransportRequest['body'],
+    ): Promise<IncomingMessage> =>
+      new Promise((resolve, reject) => {
+        const outgoing = request(to, { ...common, ...options }, resolve);
+        outgoing.on('error', (error) => reject(unavailable(url, error)));
+        if (signal) addAbortSignal(signal, outgoing);
+        // Nothing is written before `end`, not even the headers.
+        outgoing.once('socket', (socket) => {
+          connection ??= socket;
+          if (socket === connection) outgoing.end(content);
+          else outgoing.destroy(new Error('the connection was closed'));
+        });
+      });
+
+    async function requireProof(token: string): Promise<void> {
+      const challenge = challengeFor(token);
+      const response = await send(new URL('/v1/proof', url), { method: 'POST' }, challenge.body);
+      // A token from the state folder is that of a service on this machine, which is reached directly.
+      const expectedEndpoint =
+        config.token === undefined
+          ? endpointOf(connection?.remoteAddress, connection?.remotePort)
+          : undefined;
+      challenge.check({ status: response.statusCode, text: await startOf(response, url), expectedEndpoint });
+    }
+
+    try {
+      const token = headers.authorization?.replace(/^Bearer /, '');
+      if (token !== undefined) await requireProof(token);
+      const response = await send(url, { method, headers }, body);
+      response.once('close', end);
+      return {
+        status: response.statusCode ?? 500,
+        header: (name) => response.headers[name]?.toString(),
+        body: chunksOf(response, url),
+      };
+    } catch (error) {
+      end();
+      throw error;
+    }
   };
 }

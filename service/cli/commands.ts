@@ -20,6 +20,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     notes: 'Alone, in a terminal, it asks about each open request.',
     options: [
       { flag: 'allow-erase', help: 'approve: also grant erasing mobile records' },
+      { flag: 'reader', argument: 'ID', repeatable: true, help: 'approve: let it see only this reader' },
       { flag: 'json', help: 'list: print JSON' },
       ...TO_SERVICE,
     ],
@@ -37,10 +38,16 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
   },
   console: {
     summary: 'Open the console, or print its link',
-    notes:
-      "The link works once, for two minutes. While no service answers, the printed one holds the owner's token.",
-    options: [{ flag: 'open', help: 'Open it in the browser' }, ...TO_SERVICE],
-    load: async () => (await import('./secrets.js')).openConsole,
+    notes: 'The link works once, for two minutes, and needs the running service.',
+    options: [
+      { flag: 'open', help: 'Open it in the browser' },
+      {
+        flag: 'stdin',
+        help: 'With --open: take the link from standard input, as another user has printed it',
+      },
+      ...TO_SERVICE,
+    ],
+    load: async () => (await import('./console.js')).openConsole,
   },
   token: {
     summary: "Make, list and revoke programs' tokens",
@@ -48,10 +55,16 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     options: [
       { flag: 'create', argument: 'NAME', help: 'Make a token for a program, and print it this once' },
       { flag: 'allow-erase', help: 'With --create: also grant erasing mobile records' },
+      {
+        flag: 'reader',
+        argument: 'ID',
+        repeatable: true,
+        help: 'With --create: let it see only this reader',
+      },
       { flag: 'list', help: 'List the programs' },
       { flag: 'revoke', argument: 'NAME|ID', help: "Revoke a program's token" },
       ...TO_SERVICE,
     ],
-    load: async () => (await import('./secrets.js')).token,
+    load: async () => (await import('./token.js')).token,
   },
 };

@@ -5,21 +5,30 @@ import { SetupError } from '../support/setup-error.js';
 import { asOwner, Refusal, tellingRefusals } from './as-owner.js';
 import type { Invocation, Run } from './command.js';
 import { printJson } from './output.js';
+import { describeRights, readerLimit } from './rights.js';
 
 interface Listing {
   pairings: Pairing[];
   unsaved?: Pairing[];
 }
 
-function describe({ state, code, origin, name, mayErase, wantsErase, id }: Pairing): string {
+function describe(pairing: Pairing): string {
+  const { state, code, origin, name, wantsErase, pageGone, approvedBySetting, id } = pairing;
   const who = name ? `${origin} (calls itself "${name}")` : origin;
-  if (state === 'pending')
-    return `Code ${code}  ${who}${wantsErase ? ', wants to erase mobile records' : ''}`;
-  return `${state === 'paired' ? 'Paired' : 'Approved'}  ${who}${mayErase ? ', may erase mobile records' : ''}  [${id}]`;
+  if (state === 'pending') {
+    const remarks = [wantsErase && 'wants to erase mobile records', pageGone && 'its page has gone'];
+    return [`Code ${code}  ${who}`, ...remarks].filter(Boolean).join(', ');
+  }
+  const bySetting = approvedBySetting ? ', approved by the setting' : '';
+  return `${state === 'paired' ? 'Paired' : 'Approved'}  ${who}${bySetting}${describeRights(pairing)}  [${id}]`;
 }
 
-async function approve(client: GatewayClient, { id }: Pairing, mayErase: boolean): Promise<void> {
-  console.log(describe(await client.call('POST', `/v1/pairings/${id}/approve`, { body: { mayErase } })));
+async function approve(
+  client: GatewayClient,
+  { id }: Pairing,
+  body: Pick<Pairing, 'mayErase' | 'readers'>,
+): Promise<void> {
+  console.log(describe(await client.call('POST', `/v1/pairings/${id}/approve`, { body })));
 }
 
 async function remove(client: GatewayClient, { id, origin, state }: Pairing): Promise<void> {
@@ -27,7 +36,11 @@ async function remove(client: GatewayClient, { id, origin, state }: Pairing): Pr
   console.log(`${state === 'paired' ? 'Revoked' : 'Declined'}  ${origin}`);
 }
 
-async function askAbout(client: GatewayClient, requests: readonly Pairing[]): Promise<void> {
+async function askAbout(
+  client: GatewayClient,
+  requests: readonly Pairing[],
+  readers?: string[],
+): Promise<void> {
   const terminal = createInterface({ input: process.stdin, output: process.stdout });
   const agrees = async (question: string): Promise<boolean> =>
     /^\s*[yj]/i.test(await terminal.question(`${question} [y/N] `));
@@ -36,12 +49,10 @@ async function askAbout(client: GatewayClient, requests: readonly Pairing[]): Pr
       console.log(describe(request));
       if (!(await agrees('Does the page show this code, and may it read cards?')))
         await remove(client, request);
-      else
-        await approve(
-          client,
-          request,
-          request.wantsErase === true && (await agrees('May it also erase mobile records?')),
-        );
+      else {
+        const mayErase = request.wantsErase === true && (await agrees('May it also erase mobile records?'));
+        await approve(client, request, { mayErase, readers });
+      }
     }
   } catch (error) {
     // Ctrl+C or Ctrl+D leaves the remaining requests open.
@@ -68,11 +79,12 @@ async function act({ flags, operands: [action, target], loadConfig }: Invocation
   const client = asOwner(await loadConfig());
   const listing = await client.call<Listing>('GET', '/v1/pairings');
   const { pairings, unsaved = [] } = listing;
+  const readers = await readerLimit(flags, client);
   if (!needsTarget) {
     const pending = pairings.filter(({ state }) => state === 'pending');
     if (flags.json) return printJson(listing);
     return action === undefined && process.stdin.isTTY && pending.length > 0
-      ? askAbout(client, pending)
+      ? askAbout(client, pending, readers)
       : list(listing);
   }
 
@@ -87,7 +99,7 @@ async function act({ flags, operands: [action, target], loadConfig }: Invocation
   // All at once, so that a revocation which cannot be saved does not keep the others of that origin from being made.
   await Promise.all(
     named.map((pairing) =>
-      action === 'approve' ? approve(client, pairing, mayErase) : remove(client, pairing),
+      action === 'approve' ? approve(client, pairing, { mayErase, readers }) : remove(client, pairing),
     ),
   );
 }

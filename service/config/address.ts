@@ -8,12 +8,7 @@ export function serviceUrl({ listen: [address = '127.0.0.1'], port, tls }: Confi
   return `${tls.cert ? 'https' : 'http'}://${urlHost(LOOPBACK_FOR[address] ?? address)}:${port}`;
 }
 
-/** A fragment is never sent to a server, and the console takes it out of the address bar. */
-export function consoleLink(url: string, token: string): string {
-  return `${url}/#token=${encodeURIComponent(token)}`;
-}
-
-/** The same with a code that works once, where the service is there to make one. */
+/** The link to the console. A fragment is never sent to a server, and the console takes it out of the address bar. */
 export function codeLink(url: string, code: string): string {
   return `${url}/#code=${encodeURIComponent(code)}`;
 }

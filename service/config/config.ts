@@ -30,6 +30,8 @@ export interface Config {
   ctapi: readonly CtapiSettings[];
   konnektor: KonnektorSettings;
   allowOrigins: readonly string[];
+  /** Their pairings need no person. */
+  approveOrigins: readonly string[];
   allowHosts: readonly string[];
   ignoreReaders: readonly string[];
   /** Also connects to what is known to be no health card. */

@@ -1,6 +1,7 @@
 /** The configuration file: JSON with comments, in any encoding that Notepad saves. */
 import { readFileSync } from 'node:fs';
 import type { Node, ParseError } from 'jsonc-parser';
+import { MOST_JSON_LEVELS } from '../support/nesting.js';
 import { cannot, SetupError } from '../support/setup-error.js';
 import { decodeTextFile } from '../support/text-file.js';
 import { SETTINGS } from './settings.js';
@@ -34,10 +35,23 @@ function unknownKey(key: string): string {
 
 /** Gives the values by the keys of the settings table. */
 export async function readConfigFile(file: string): Promise<Map<string, unknown>> {
-  const { getNodeValue, parseTree, printParseErrorCode } = await import('jsonc-parser');
+  const { getNodeValue, parseTree, printParseErrorCode, visit } = await import('jsonc-parser');
   const text = readText(file);
   const wrongAt = ({ offset }: { offset: number }, what: string): SetupError =>
     new SetupError(`${file}, line ${text.slice(0, offset).split(/\r\n?|\n/).length}: ${what}`);
+
+  // The parser calls itself for each level, so this comes first.
+  const checkDepth = (
+    offset: number,
+    _length: number,
+    _line: number,
+    _column: number,
+    path: () => unknown[],
+  ): void => {
+    if (path().length >= MOST_JSON_LEVELS)
+      throw wrongAt({ offset }, `this is nested deeper than ${MOST_JSON_LEVELS} levels`);
+  };
+  visit(text, { onObjectBegin: checkDepth, onArrayBegin: checkDepth });
 
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });

@@ -27,6 +27,7 @@ export function defaultConfig(env: Environment): Config {
     ctapi: [],
     konnektor: {},
     allowOrigins: [],
+    approveOrigins: [],
     allowHosts: [],
     ignoreReaders: [],
     tryAllCards: false,

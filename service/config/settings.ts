@@ -24,6 +24,7 @@ export const SETTINGS: readonly Setting[] = [
   { key: 'kvkRules', flag: 'kvk-rules', argument: 'gematik|mkt', read: value.choice('gematik', 'mkt'), help: 'Rule set for the KVK (gematik)' },
   { key: 'retentionSeconds', flag: 'retention-seconds', argument: 'SECONDS', read: value.decimal(0, 3600), help: 'How long a pulled card is remembered (30)' },
   { key: 'allowOrigins', flag: 'allow-origin', argument: 'ORIGIN', separator: WORDS, read: value.origin, help: 'A web origin that may call without pairing' },
+  { key: 'approveOrigins', flag: 'approve-origin', argument: 'ORIGIN', separator: WORDS, read: value.origin, help: 'A web origin whose pairings need no person' },
   { key: 'allowHosts', flag: 'allow-host', argument: 'NAME', separator: WORDS, read: value.hostName, help: 'A host name to answer to, besides loopback' },
   { key: 'tls.cert', flag: 'tls-cert', argument: 'FILE', read: value.file, help: 'Certificate (PEM); serves HTTPS' },
   { key: 'tls.key', flag: 'tls-key', argument: 'FILE', read: value.file, help: 'Its private key (PEM)' },

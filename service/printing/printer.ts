@@ -29,7 +29,8 @@ export class Printer {
       this.#device = new PrinterDevice(settings.path, settings.format === 'form-escp');
   }
 
-  async print(source: Source, parameters: FormatParameters): Promise<void> {
+  /** A job that is still waiting for its turn is dropped when `revoked` aborts. */
+  async print(source: Source, parameters: FormatParameters, revoked?: AbortSignal): Promise<void> {
     const { format, copies } = this.settings;
     const device = this.#device;
     if (!device) {
@@ -43,6 +44,7 @@ export class Printer {
     const bytes = Buffer.concat([Buffer.from(body), Buffer.from(format === 'form-text' ? '\f' : '')]);
     const deadline = performance.now() + PATIENCE_MS;
     const job = this.#queue.run(async () => {
+      revoked?.throwIfAborted();
       const left = deadline - performance.now();
       if (left > 0) return device.write(bytes, left);
       throw new ProblemError('printer-unavailable');

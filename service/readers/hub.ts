@@ -4,9 +4,9 @@ import type { Transport } from '../core/model/reader.js';
 import { type Fault, ProblemError } from '../core/problems/fault.js';
 import { errorOrigin, type Log } from '../support/log.js';
 import { withDeadline } from '../support/time.js';
-import { type Instant, steadyClock, SYSTEM_TIME, type TimeSource } from './clock.js';
+import { type Clock, type Instant, steadyClock, SYSTEM_TIME, type TimeSource } from '../support/clock.js';
 import type { Driver, DriverWarning, Slot, SlotLink } from './driver.js';
-import type { CardRead, ReaderEvent } from './slots/card-read.js';
+import type { ReaderEvent } from './slots/card-read.js';
 import { CardReads } from './slots/card-reads.js';
 import { ReaderController } from './slots/controller.js';
 import type { HostEvent, ReaderHost } from './slots/host.js';
@@ -53,7 +53,7 @@ export class Hub {
   readonly #readers = new Map<string, ReaderController>();
   readonly #listeners = new Set<(event: HubEvent) => void>();
   readonly #host: ReaderHost;
-  readonly #clock: () => Instant;
+  readonly #clock: Clock;
   readonly #pulse = setInterval(() => this.check(), PULSE_MS).unref();
   #awakeAt: number;
 
@@ -92,12 +92,6 @@ export class Hub {
     const reader = this.#readers.get(id);
     if (!reader) throw new ProblemError('reader-unknown');
     return reader;
-  }
-
-  cardRead(id: string): CardRead {
-    const read = this.cardReads.get(id);
-    if (!read) throw new ProblemError('card-unknown');
-    return read;
   }
 
   /** Whoever asks first after a sleep makes all readers withdraw their cards. */

@@ -14,10 +14,11 @@ import {
   writeFileSync,
 } from 'node:fs';
 import path from 'node:path';
+import { nestsTooDeep } from './nesting.js';
 import { cannot, errorCode, SetupError } from './setup-error.js';
 import { decodeTextFile } from './text-file.js';
 
-const VERSION = 1;
+const FIRST_VERSION = 1;
 
 /** Gives undefined where the file does not exist yet. */
 export function readStateFile(file: string): string | undefined {
@@ -30,7 +31,11 @@ export function readStateFile(file: string): string | undefined {
 }
 
 /** A file that cannot be understood stops the start: carrying on would overwrite it. */
-export function readStateJson(file: string, damaged: SetupError): Record<string, unknown> | undefined {
+export function readStateJson(
+  file: string,
+  damaged: SetupError,
+  newestVersion = FIRST_VERSION,
+): Record<string, unknown> | undefined {
   const text = readStateFile(file);
   if (text === undefined) return undefined;
   let parsed: unknown;
@@ -39,14 +44,15 @@ export function readStateJson(file: string, damaged: SetupError): Record<string,
   } catch {
     throw damaged;
   }
-  if (typeof parsed !== 'object' || parsed === null || Array.isArray(parsed)) throw damaged;
-  const { version = VERSION, ...content } = parsed as Record<string, unknown>;
-  if (version === VERSION) return content;
+  if (typeof parsed !== 'object' || parsed === null || Array.isArray(parsed) || nestsTooDeep(parsed))
+    throw damaged;
+  const { version = FIRST_VERSION, ...content } = parsed as Record<string, unknown>;
+  if (typeof version === 'number' && version >= FIRST_VERSION && version <= newestVersion) return content;
   throw new SetupError(`${file} was written by a newer egk-gateway; update this one`);
 }
 
-export const stateJson = (content: object): string =>
-  `${JSON.stringify({ version: VERSION, ...content }, null, 2)}\n`;
+export const stateJson = (content: object, version = FIRST_VERSION): string =>
+  `${JSON.stringify({ version, ...content }, null, 2)}\n`;
 
 /** Tells whether `step` got through. */
 function succeeds(step: () => void): boolean {

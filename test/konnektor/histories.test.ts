@@ -149,7 +149,7 @@ class Day {
 
   checkById() {
     const { id, name } = this.lastCard ?? {};
-    if (id) this.#ask(true, name, (wait, render) => this.handOver.checkOnline(id, wait, render));
+    if (id) this.#ask(true, name, (wait, render) => this.handOver.checkOnline(id, {}, wait, render));
   }
 
   read() {

@@ -36,16 +36,11 @@ Var Answer
   Quit
 !macroend
 
-; Sets $Answer to a link with a one-time code, to the command's complaint, or to nothing if no service answers.
+; Sets $Answer to a link with a one-time code, or to the command's complaint.
 !macro AskForLink flags
   nsExec::ExecToStack /TIMEOUT=60000 '"$EXEDIR\runtime\node.exe" --no-warnings "$EXEDIR\dist\service\cli\main.js" console ${flags}'
   Pop $0
   Pop $Answer
-  ; Without a service the command prints a link with the owner's token, which must not leave this process.
-  ${WordReplace} $Answer "#token=" "" "+" $0
-  ${If} $0 != $Answer
-    StrCpy $Answer ""
-  ${EndIf}
 !macroend
 
 Function OpenOrExplain

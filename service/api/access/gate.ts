@@ -1,20 +1,21 @@
-import { timingSafeEqual } from 'node:crypto';
+import type { Config } from '../../config/config.js';
 import { ProblemError } from '../../core/problems/fault.js';
+import type { Clock } from '../../support/clock.js';
 import type { Log } from '../../support/log.js';
 import { SetupError } from '../../support/setup-error.js';
-import { ConsoleCodes } from './console-codes.js';
-import { type Grant, Grants } from './grants.js';
+import { type Caller, Revocation } from './caller.js';
+import { ConsoleSessions } from './console-sessions.js';
+import type { Grant } from './grant-files.js';
+import { Grants } from './grants.js';
+import { LastUses } from './last-uses.js';
 import { Pairings } from './pairings.js';
+import { callerProof, isSameSecret, serviceProof } from './proof.js';
 import { digest } from './tokens.js';
 
-/** Who is asking. */
-export interface Caller {
-  /** Of a pairing or a program. The owner has none. */
-  grantId?: string;
-  mayErase: boolean;
-}
+/** A session's socket is closed at most this long after the session has ended. */
+const EXPIRY_CHECK_MS = 2000;
 
-const OWNER: Caller = { mayErase: true };
+const OWNER: Caller = { role: 'owner', mayErase: true, revoked: new Revocation().signal };
 
 const ONLY_ITS_ORIGIN = {
   de: 'Dieses Token gilt nur für die Origin, mit der es gekoppelt wurde.',
@@ -25,28 +26,34 @@ const NO_ORIGIN = {
   en: "A program's token does not work for web pages. Those are paired.",
 };
 
-/** Knows the tokens, and tells those who hold something open for a caller when its token is revoked. */
+/** Knows every token, and whose it is. */
 export class Gate {
   readonly pairings: Pairings;
   readonly programs: Grants<'programs'>;
-  readonly codes = new ConsoleCodes();
+  readonly sessions: ConsoleSessions;
+  readonly lastUses: LastUses;
   readonly #paired: Grants<'pairings'>;
-  readonly #ownerToken: Buffer;
-  readonly #held = new Set<{ caller: Caller; end: () => void }>();
+  readonly #ownerToken: string;
+  readonly #expiryCheck: NodeJS.Timeout;
 
-  constructor(ownerToken: string, stateDir: string, log: Log) {
-    const revoked = (id: string): void => {
-      for (const { caller, end } of this.#held) if (caller.grantId === id) end();
-    };
-    this.#ownerToken = Buffer.from(ownerToken);
-    this.#paired = new Grants('pairings', stateDir, revoked, log);
-    this.programs = new Grants('programs', stateDir, revoked, log);
-    this.pairings = new Pairings(this.#paired);
+  constructor(
+    ownerToken: string,
+    { stateDir, approveOrigins }: Pick<Config, 'stateDir' | 'approveOrigins'>,
+    now: Clock,
+    log: Log,
+  ) {
+    this.#ownerToken = ownerToken;
+    this.#paired = new Grants('pairings', stateDir, log);
+    this.programs = new Grants('programs', stateDir, log);
+    this.lastUses = new LastUses(stateDir, now, () => this.#applications.map(({ id }) => id));
+    this.pairings = new Pairings(this.#paired, this.lastUses, approveOrigins, now);
+    this.sessions = new ConsoleSessions(now);
     // Clients take their token from the same variable.
-    if (this.#find(({ tokenDigest }) => tokenDigest === digest(ownerToken)))
+    if (this.#applications.some(({ tokenDigest }) => tokenDigest === digest(ownerToken)))
       throw new SetupError(
         "EGK_GATEWAY_TOKEN holds an application's token, which would become the owner's; unset it for the service",
       );
+    this.#expiryCheck = setInterval(() => this.sessions.expire(), EXPIRY_CHECK_MS).unref();
   }
 
   /** How many revocations a restart would undo. */
@@ -57,36 +64,43 @@ export class Gate {
   identify(token: string | undefined, origin: string | undefined): Caller {
     if (!token) throw new ProblemError('unauthorized');
     // Not by digest, which would take a sixth of a poll's time.
-    const given = Buffer.from(token);
-    if (given.length === this.#ownerToken.length && timingSafeEqual(given, this.#ownerToken)) return OWNER;
+    if (isSameSecret(token, this.#ownerToken)) return OWNER;
     const wanted = digest(token);
-    const grant = this.#find(({ tokenDigest }) => tokenDigest === wanted);
-    if (!grant) throw new ProblemError('unauthorized');
-    if (grant.origin === origin) return { grantId: grant.id, mayErase: grant.mayErase };
-    throw new ProblemError('forbidden', { detail: grant.origin ? ONLY_ITS_ORIGIN : NO_ORIGIN });
+    const session = this.sessions.find(wanted);
+    if (session) return session;
+    for (const grants of [this.#paired, this.programs]) {
+      const grant = grants.valid.find(({ tokenDigest }) => tokenDigest === wanted);
+      if (!grant) continue;
+      if (grant.origin !== origin)
+        throw new ProblemError('forbidden', { detail: grant.origin ? ONLY_ITS_ORIGIN : NO_ORIGIN });
+      const { id: grantId, mayErase, readers: allowedReaders } = grant;
+      this.lastUses.note(grantId);
+      return {
+        role: 'application',
+        grantId,
+        mayErase,
+        allowedReaders,
+        revoked: grants.revokedSignal(grantId),
+      };
+    }
+    throw new ProblemError('unauthorized');
   }
 
-  /** Uses up the code of a link, and gives the owner's token for it. */
-  signIn(code: string): string {
-    this.codes.redeem(code);
-    return this.#ownerToken.toString();
-  }
-
-  /** Calls `end` if the caller's token is revoked, until the returned function is called. */
-  hold(caller: Caller, end: () => void): () => void {
-    const held = { caller, end };
-    this.#held.add(held);
-    // A request's body may arrive long after its token was checked.
-    if (caller.grantId !== undefined && !this.#find(({ id }) => id === caller.grantId)) end();
-    return () => void this.#held.delete(held);
+  /** The service's proof for the token that `proof` was made with. Undefined if it knows no such token. */
+  prove(nonce: string, proof: string, endpoint: string): string | undefined {
+    const known = [digest(this.#ownerToken), ...this.#applications.map(({ tokenDigest }) => tokenDigest)];
+    const key = known.find((tokenDigest) => isSameSecret(proof, callerProof(tokenDigest, nonce)));
+    return key && serviceProof(key, nonce, endpoint);
   }
 
   close(): void {
+    clearInterval(this.#expiryCheck);
     this.#paired.close();
     this.programs.close();
+    this.lastUses.save();
   }
 
-  #find(matches: (grant: Grant) => boolean): (Grant & { origin?: string }) | undefined {
-    return this.#paired.valid.find(matches) ?? this.programs.valid.find(matches);
+  get #applications(): Grant[] {
+    return [...this.#paired.valid, ...this.programs.valid];
   }
 }

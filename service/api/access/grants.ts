@@ -1,15 +1,9 @@
-/** The tokens that were handed out, and the files that keep them. */
-import path from 'node:path';
+/** The tokens that were handed out to one kind of application. */
 import { saving } from '../../core/problems/system-error.js';
 import type { Log } from '../../support/log.js';
-import { SetupError } from '../../support/setup-error.js';
-import {
-  forceStateFile,
-  isWritable,
-  readStateJson,
-  stateJson,
-  writeStateFile,
-} from '../../support/state-files.js';
+import { forceStateFile, isWritable, writeStateFile } from '../../support/state-files.js';
+import { Revocation } from './caller.js';
+import { grantFile, type GrantOf, grantsJson, type Kind, loadGrants } from './grant-files.js';
 
 const RETRY_MS = 2000;
 
@@ -18,50 +12,20 @@ const IN_FORCE = {
   en: 'The access is revoked, and the service keeps trying to save that. If it restarts before, the token works again.',
 };
 
-export interface Grant {
-  id: string;
-  name?: string;
-  /** SHA-256 of the token, hex. */
-  tokenDigest: string;
-  mayErase: boolean;
-  createdAt: string;
-}
-
-/** Names the file and its list. Beside each is the field that its entries have in addition. */
-const KINDS = { pairings: 'origin', programs: 'name' } as const;
-
-type Kind = keyof typeof KINDS;
-export type GrantOf<K extends Kind> = Grant & Record<(typeof KINDS)[K], string>;
-
-const fileOf = (kind: Kind, stateDir: string): string => path.join(stateDir, `${kind}.json`);
-
-export function loadGrants<K extends Kind>(kind: K, stateDir: string): GrantOf<K>[] {
-  const file = fileOf(kind, stateDir);
-  const damaged = new SetupError(
-    `${file} is damaged; restore it, or delete it and give the applications access again`,
-  );
-  const isGrant = (value: Record<string, unknown> | null): boolean =>
-    ['id', 'tokenDigest', 'createdAt', KINDS[kind]].every((name) => typeof value?.[name] === 'string') &&
-    typeof value?.mayErase === 'boolean';
-  const { [kind]: grants } = readStateJson(file, damaged) ?? { [kind]: [] };
-  if (Array.isArray(grants) && grants.every(isGrant)) return grants;
-  throw damaged;
-}
-
 /** A token works only once it is saved, and stops working whether or not that can be saved. */
 export class Grants<K extends Kind> {
   #valid: readonly GrantOf<K>[];
   #unsaved: readonly GrantOf<K>[] = [];
   #retry?: NodeJS.Timeout;
+  readonly #revocations = new Map<string, Revocation>();
   readonly #file: string;
 
   constructor(
     private readonly kind: K,
     stateDir: string,
-    private readonly onRevoked: (id: string) => void,
     private readonly log: Log,
   ) {
-    this.#file = fileOf(kind, stateDir);
+    this.#file = grantFile(kind, stateDir);
     this.#valid = loadGrants(kind, stateDir);
     if (this.#valid.length > 0 && !isWritable(this.#file))
       log.warn(
@@ -81,7 +45,7 @@ export class Grants<K extends Kind> {
 
   add(grant: GrantOf<K>): void {
     const valid = [...this.#valid, grant];
-    saving(() => writeStateFile(this.#file, stateJson({ [this.kind]: valid })));
+    saving(() => writeStateFile(this.#file, grantsJson(this.kind, valid)));
     this.#valid = valid;
     this.#saved();
   }
@@ -91,12 +55,27 @@ export class Grants<K extends Kind> {
     const grant = this.#valid.find((one) => one.id === id);
     if (!grant && !this.#unsaved.some((one) => one.id === id)) return false;
     if (grant) {
-      this.#valid = this.#valid.filter((one) => one !== grant);
+      this.forget((one) => one === grant);
       this.#unsaved = [...this.#unsaved, grant];
-      this.onRevoked(id);
     }
     saving(() => this.#force(), IN_FORCE);
     return true;
+  }
+
+  /** Ends these tokens at once. They leave the file when it is next written. */
+  forget(isMeant: (grant: GrantOf<K>) => boolean): void {
+    const meant = this.#valid.filter(isMeant);
+    this.#valid = this.#valid.filter((grant) => !meant.includes(grant));
+    for (const { id } of meant) {
+      this.#revocations.get(id)?.revoke();
+      this.#revocations.delete(id);
+    }
+  }
+
+  revokedSignal(id: string): AbortSignal {
+    const revocation = this.#revocations.get(id) ?? new Revocation();
+    this.#revocations.set(id, revocation);
+    return revocation.signal;
   }
 
   /** The last chance before the service stops. */
@@ -112,7 +91,7 @@ export class Grants<K extends Kind> {
 
   #force(): void {
     try {
-      forceStateFile(this.#file, stateJson({ [this.kind]: this.#valid }));
+      forceStateFile(this.#file, grantsJson(this.kind, this.#valid));
     } catch (error) {
       if (!this.#retry) this.log.error({ cause: (error as Error).message }, 'a revocation is not saved yet');
       this.#retry ??= setInterval(() => this.#tryAgain(), RETRY_MS).unref();

@@ -20,14 +20,20 @@ interface TokenSource {
 
 export const tokenFile = (stateDir: string): string => path.join(stateDir, 'token');
 
-/** Gives undefined before the first start. */
+export const isGuessable = (token: string): boolean => token.length < 16;
+
+const fitsHeader = (token: string): boolean => /^[!-~]+$/.test(token);
+
+/** Gives undefined before the first start. A short token is refused in the file, where it can only be damage. */
 export function findOwnerToken({ token, stateDir }: TokenSource): string | undefined {
-  const found = token ?? readStateFile(tokenFile(stateDir))?.trim();
-  if (found === undefined || /^[!-~]+$/.test(found)) return found;
+  if (token !== undefined) {
+    if (fitsHeader(token)) return token;
+    throw new SetupError('EGK_GATEWAY_TOKEN may hold only ASCII letters, digits and punctuation');
+  }
+  const stored = readStateFile(tokenFile(stateDir))?.trim();
+  if (stored === undefined || (fitsHeader(stored) && !isGuessable(stored))) return stored;
   throw new SetupError(
-    token === undefined
-      ? `${tokenFile(stateDir)} holds no usable token; delete it, and the next start makes a new one`
-      : 'EGK_GATEWAY_TOKEN may hold only ASCII letters, digits and punctuation',
+    `${tokenFile(stateDir)} holds no usable token of 16 characters or more; delete it, and the next start makes a new one`,
   );
 }
 

@@ -7,16 +7,17 @@ import { CardImage } from '../../core/model/image.js';
 import { optionalFlag } from '../../core/model/schema.js';
 import { ProblemError } from '../../core/problems/fault.js';
 import { acknowledge, rawRecord } from '../../readers/handover/records.js';
+import { requireCardRead } from '../../readers/handover/scope.js';
 import { waitFor } from '../../readers/handover/waiting.js';
 import type { CardRead } from '../../readers/slots/card-read.js';
 import { CARD_ANSWER, cardAnswer, checkFormat, FormatQuery } from '../card-answer.js';
-import { cardIdFrom } from '../choice-fields.js';
+import { cardIdFrom, scopeOf } from '../choice-fields.js';
 import { asJson, type Call, json, NO_CONTENT, type Route, route, strictBody } from '../route.js';
 
 const PrintChoices = Type.Pick(FormatParameters, ['layout', 'doctor', 'date', 'vknr', 'copies']);
 
-const namedRead = ({ services, id }: Call<unknown, unknown>): CardRead =>
-  services.hub.cardRead(cardIdFrom(id));
+const namedRead = ({ services, id, caller }: Call<unknown, unknown>): CardRead =>
+  requireCardRead(services.hub, cardIdFrom(id), scopeOf(caller));
 
 async function namedCard(call: Call<unknown, unknown>): Promise<Source> {
   const read = namedRead(call);
@@ -53,7 +54,8 @@ export const CARD_ROUTES: readonly Route[] = [
     async handle(call) {
       const { hub, log } = call.services;
       const record = namedRead(call);
-      if (!(await acknowledge(hub, record, call.body.discard ?? false))) return NO_CONTENT;
+      if (!(await acknowledge(hub, record, call.body.discard ?? false, call.caller?.revoked)))
+        return NO_CONTENT;
       log.info(
         { readerId: record.readerId, cardId: record.id, discarded: record.outcome?.state === 'failed' },
         'record erased',
@@ -85,7 +87,9 @@ export const CARD_ROUTES: readonly Route[] = [
     answer: { status: 204, description: 'The printer has taken the data' },
     async handle(call) {
       const source = await namedCard(call);
-      await call.wait(() => call.services.printer.print(source, { ...call.query, ...call.body }));
+      await call.wait(() =>
+        call.services.printer.print(source, { ...call.query, ...call.body }, call.caller?.revoked),
+      );
       return NO_CONTENT;
     },
   }),

@@ -1,6 +1,6 @@
 import type { Route } from '../route.js';
 import { CARD_ROUTES } from './cards.js';
-import { CONSOLE_ROUTES, SIGN_IN_ROUTES } from './console.js';
+import { CONSOLE_ROUTES } from './console.js';
 import { EVENTS } from './events.js';
 import { PAIRING_ROUTES } from './pairings.js';
 import { POLL } from './poll.js';
@@ -9,6 +9,7 @@ import { READ_ROUTES } from './read.js';
 import { READER_ROUTES } from './readers.js';
 import { SERVICE_ROUTES } from './service.js';
 import { SETTINGS_ROUTES } from './settings.js';
+import { SIGN_IN_ROUTES } from './sign-in.js';
 import { SIMULATOR_ROUTES } from './simulator.js';
 
 /** The routes by the heading that they have in the API description. */

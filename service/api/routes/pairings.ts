@@ -1,5 +1,12 @@
 import * as Type from 'typebox';
-import { Pairing, PairingTicket, PairingToken, shownName, unsavedList } from '../../core/model/pairing.js';
+import {
+  AllowedReaders,
+  Pairing,
+  PairingTicket,
+  PairingToken,
+  shownName,
+  unsavedList,
+} from '../../core/model/pairing.js';
 import { optionalFlag, text } from '../../core/model/schema.js';
 import { ProblemError } from '../../core/problems/fault.js';
 import { asJson, json, NO_CONTENT, type Route, route, strictBody } from '../route.js';
@@ -11,7 +18,8 @@ export const PAIRING_ROUTES: readonly Route[] = [
     operationId: 'askForPairing',
     summary: 'Ask for access for the origin of this request',
     description:
-      'The page shows the code. A person compares it in the console or with `egk-gateway pair`, and approves.',
+      'The page shows the code. A person compares it in the console or with `egk-gateway pair`, and approves. ' +
+      'An origin in the setting approveOrigins needs no person, unless it asks for mayErase.',
     access: 'public',
     body: strictBody({
       name: Type.Optional(shownName('Of the application')),
@@ -68,9 +76,12 @@ export const PAIRING_ROUTES: readonly Route[] = [
     operationId: 'approvePairing',
     summary: 'Approve a request',
     access: 'owner',
-    body: strictBody({ mayErase: optionalFlag('Also grants acknowledging, and so erasing, mobile records') }),
+    body: strictBody({
+      mayErase: optionalFlag('Also grants acknowledging, and so erasing, mobile records'),
+      readers: AllowedReaders,
+    }),
     answer: { description: 'The pairing', content: asJson(Pairing) },
-    handle: ({ services, id, body }) => json(services.gate.pairings.approve(id, body.mayErase ?? false)),
+    handle: ({ services, id, body }) => json(services.gate.pairings.approve(id, body)),
   }),
   route({
     method: 'DELETE',

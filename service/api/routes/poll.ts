@@ -4,7 +4,8 @@ import { Poll } from '../../core/model/poll.js';
 import { oneOf, optionalFlag, optionalText } from '../../core/model/schema.js';
 import { type Fault, hasReason, toProblem } from '../../core/problems/fault.js';
 import type { PollAnswer } from '../../readers/handover/poll.js';
-import { CHOICE_FIELDS, recipientOf } from '../choice-fields.js';
+import { namedReader } from '../../readers/handover/scope.js';
+import { CHOICE_FIELDS, recipientOf, scopeOf } from '../choice-fields.js';
 import { LIMITS } from '../limits.js';
 import { cardHeaders, presentCard } from '../present.js';
 import { type Answer, asJson, type Call, route } from '../route.js';
@@ -45,7 +46,7 @@ async function render(
 async function answerInTurn(call: PollCall): Promise<Answer> {
   const { reader: readerId, wait = Infinity, after, maxAgeSeconds, read } = call.query;
   const request = {
-    readerId,
+    ...scopeOf(call.caller, readerId),
     maxAgeSeconds,
     onlyLooks: !read,
     recipient: recipientOf(call.query, call.caller),
@@ -83,8 +84,9 @@ export const POLL = route({
   handle(call) {
     const { after, reader: readerId, read, maxAgeSeconds, next, consumer } = call.query;
     const { hub, handOver } = call.services;
-    const isMobile = readerId !== undefined && hub.findReader(readerId)?.view.kind === 'mobile';
+    const scope = scopeOf(call.caller, readerId);
+    const isMobile = namedReader(hub, scope)?.view.kind === 'mobile';
     if (after || read || next || consumer || isMobile) return answerInTurn(call);
-    return render(handOver.pollNow({ readerId, maxAgeSeconds }), call);
+    return render(handOver.pollNow({ ...scope, maxAgeSeconds }), call);
   },
 });

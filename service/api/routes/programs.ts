@@ -1,14 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import * as Type from 'typebox';
-import { shownName, unsavedList } from '../../core/model/pairing.js';
+import { AllowedReaders, shownName, unsavedList } from '../../core/model/pairing.js';
 import { Program, ProgramToken } from '../../core/model/program.js';
 import { optionalFlag } from '../../core/model/schema.js';
 import { ProblemError } from '../../core/problems/fault.js';
-import type { GrantOf } from '../access/grants.js';
+import type { GrantOf } from '../access/grant-files.js';
 import { digest, newSecret } from '../access/tokens.js';
 import { asJson, json, NO_CONTENT, type Route, route, strictBody } from '../route.js';
-
-const shown = ({ tokenDigest, ...program }: GrantOf<'programs'>): Program => program;
 
 const invalid = (de: string, en: string): ProblemError =>
   new ProblemError('request-invalid', {
@@ -26,9 +24,10 @@ export const PROGRAM_ROUTES: readonly Route[] = [
     body: strictBody({
       name: shownName('Of the program; no two have the same'),
       mayErase: optionalFlag('Also grants acknowledging, and so erasing, mobile records'),
+      readers: AllowedReaders,
     }),
     answer: { status: 201, description: 'The program and its token', content: asJson(ProgramToken) },
-    handle({ services: { gate, log }, body: { name: given, mayErase = false } }) {
+    handle({ services: { gate, log }, body: { name: given, mayErase = false, readers } }) {
       const name = given.trim().normalize();
       if (name === '') throw invalid('Der Name ist leer.', 'The name is empty.');
       if (gate.programs.valid.some((other) => other.name === name))
@@ -36,10 +35,10 @@ export const PROGRAM_ROUTES: readonly Route[] = [
           'Ein Programm mit diesem Namen hat schon ein Token.',
           'A program of this name has a token already.',
         );
-      const program = { id: randomUUID(), name, mayErase, createdAt: new Date().toISOString() };
+      const program = { id: randomUUID(), name, mayErase, readers, createdAt: new Date().toISOString() };
       const token = newSecret();
       gate.programs.add({ ...program, tokenDigest: digest(token) });
-      log.info({ programId: program.id, mayErase }, 'token made for a program');
+      log.info({ programId: program.id, mayErase, readers }, 'token made for a program');
       return json({ ...program, token } satisfies ProgramToken, 201);
     },
   }),
@@ -55,6 +54,10 @@ export const PROGRAM_ROUTES: readonly Route[] = [
     },
     handle({ services }) {
       const { valid, unsaved } = services.gate.programs;
+      const shown = ({ tokenDigest, ...program }: GrantOf<'programs'>): Program => ({
+        ...program,
+        lastUsedAt: services.gate.lastUses.of(program.id),
+      });
       return json({ programs: valid.map(shown), ...(unsaved.length > 0 && { unsaved: unsaved.map(shown) }) });
     },
   }),

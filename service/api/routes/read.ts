@@ -7,7 +7,7 @@ import { optionalFlag, optionalText } from '../../core/model/schema.js';
 import { ProblemError, toProblem } from '../../core/problems/fault.js';
 import type { CardRequest } from '../../readers/handover/request.js';
 import { CARD_ANSWER, cardAnswer, checkFormat, FormatQuery } from '../card-answer.js';
-import { cardIdFrom, CHOICE_FIELDS, recipientOf } from '../choice-fields.js';
+import { cardIdFrom, CHOICE_FIELDS, recipientOf, scopeOf } from '../choice-fields.js';
 import { faultForClient } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { presentCard } from '../present.js';
@@ -65,7 +65,7 @@ const KVK_NOT_CHECKED = {
 function requestOf({ body, caller }: Call<unknown, Type.Static<typeof ReadBody>>): CardRequest {
   const { readerId, after, maxAgeSeconds, can, onlineCheck } = body;
   return {
-    readerId,
+    ...scopeOf(caller, readerId),
     after: after && cardIdFrom(after),
     maxAgeSeconds,
     can,
@@ -158,14 +158,19 @@ export const READ_ROUTES: readonly Route[] = [
       const cardId = cardIdFrom(call.id);
       return call.wait(async (signal) => {
         await checkFormat(call);
-        return call.services.handOver.checkOnline(cardId, { ...timeOf(call.body), signal }, (checked) => {
-          if (checked.card.type === 'egk') return cardAnswer(checked, call);
-          throw new ProblemError('request-invalid', {
-            detail: KVK_NOT_CHECKED,
-            cardId,
-            readerId: checked.card.readerId,
-          });
-        });
+        return call.services.handOver.checkOnline(
+          cardId,
+          scopeOf(call.caller),
+          { ...timeOf(call.body), signal },
+          (checked) => {
+            if (checked.card.type === 'egk') return cardAnswer(checked, call);
+            throw new ProblemError('request-invalid', {
+              detail: KVK_NOT_CHECKED,
+              cardId,
+              readerId: checked.card.readerId,
+            });
+          },
+        );
       });
     },
   }),

@@ -1,10 +1,16 @@
 import * as Type from 'typebox';
 import { Reader } from '../../core/model/reader.js';
+import { readersIn, requireNamedReader } from '../../readers/handover/scope.js';
 import { attending, waitFor } from '../../readers/handover/waiting.js';
+import type { ReaderController } from '../../readers/slots/controller.js';
+import { scopeOf } from '../choice-fields.js';
 import { presentReader } from '../present.js';
 import { type Answer, asJson, type Call, json, type Route, route } from '../route.js';
 
 export const READER_ANSWER: Route['answer'] = { description: 'The reader', content: asJson(Reader) };
+
+const readerOf = ({ services, caller, id }: Call<unknown, unknown>): ReaderController =>
+  requireNamedReader(services.hub, scopeOf(caller, id));
 
 /** Waits for a read that the request has set off, so that the answer shows how it went. */
 export async function settledReader(
@@ -21,11 +27,13 @@ export const READER_ROUTES: readonly Route[] = [
     method: 'GET',
     path: '/v1/readers',
     operationId: 'listReaders',
-    summary: 'All readers',
+    summary: 'All readers that the token may see',
     access: 'token',
     answer: { description: 'The readers', content: asJson(Type.Object({ readers: Type.Array(Reader) })) },
-    handle: ({ services, language }) =>
-      json({ readers: services.hub.readers.map(({ view }) => presentReader(view, language)) }),
+    handle: ({ services, caller, language }) =>
+      json({
+        readers: readersIn(services.hub, scopeOf(caller)).map(({ view }) => presentReader(view, language)),
+      }),
   }),
   route({
     method: 'GET',
@@ -34,10 +42,11 @@ export const READER_ROUTES: readonly Route[] = [
     summary: 'One reader',
     access: 'token',
     answer: READER_ANSWER,
-    async handle({ services: { hub }, id, language, wait }) {
-      const describe = async (): Promise<Answer> => json(presentReader(hub.reader(id).view, language));
-      return hub.reader(id).view.kind === 'mobile'
-        ? wait((signal) => attending(hub, id, signal, describe))
+    async handle(call) {
+      const { services, id, language, wait } = call;
+      const describe = async (): Promise<Answer> => json(presentReader(readerOf(call).view, language));
+      return readerOf(call).view.kind === 'mobile'
+        ? wait((signal) => attending(services.hub, { readerId: id }, signal, describe))
         : describe();
     },
   }),
@@ -51,7 +60,7 @@ export const READER_ROUTES: readonly Route[] = [
     access: 'token',
     answer: READER_ANSWER,
     async handle(call) {
-      await call.wait(() => call.services.hub.reader(call.id).eject());
+      await call.wait(() => readerOf(call).eject());
       return settledReader(call.id, call);
     },
   }),
@@ -64,7 +73,7 @@ export const READER_ROUTES: readonly Route[] = [
     access: 'token',
     answer: READER_ANSWER,
     async handle(call) {
-      await call.wait(() => call.services.hub.reader(call.id).reset());
+      await call.wait(() => readerOf(call).reset());
       return settledReader(call.id, call);
     },
   }),

@@ -1,12 +1,14 @@
-import { readFile } from 'node:fs/promises';
 import * as Type from 'typebox';
 import { METRICS_TYPE } from '../metrics.js';
 import { About, FEATURES } from '../../core/model/about.js';
 import { Finding } from '../../core/model/finding.js';
 import { Health, Status, TraceEntry } from '../../core/model/reader.js';
-import { packageFile, VERSION } from '../../support/package.js';
+import { VERSION } from '../../support/package.js';
+import { packagedFile } from '../packaged-file.js';
 import { presentDriver } from '../present.js';
 import { asJson, json, type Route, route } from '../route.js';
+
+const readDescription = packagedFile('openapi/openapi.json');
 
 export const SERVICE_ROUTES: readonly Route[] = [
   route({
@@ -99,7 +101,7 @@ export const SERVICE_ROUTES: readonly Route[] = [
     access: 'open',
     answer: { description: 'OpenAPI 3.1', content: asJson(Type.Unknown()) },
     handle: async () => ({
-      body: await readFile(packageFile('openapi/openapi.json')),
+      body: await readDescription(),
       contentType: 'application/json; charset=utf-8',
     }),
   }),

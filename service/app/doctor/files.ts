@@ -2,8 +2,8 @@
 import { X509Certificate } from 'node:crypto';
 import { accessSync, constants, type Stats, statfsSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { loadGrants } from '../../api/access/grants.js';
-import { findOwnerToken, tokenFile } from '../../api/access/tokens.js';
+import { loadGrants } from '../../api/access/grant-files.js';
+import { findOwnerToken, isGuessable, tokenFile } from '../../api/access/tokens.js';
 import { loadTls } from '../listeners.js';
 import type { Config } from '../../config/config.js';
 import { loadStored } from '../../config/stored.js';
@@ -60,7 +60,7 @@ function checkStateFolder(config: Config): Verdict {
   const { stateDir } = config;
   try {
     requireUsableFolder(stateDir);
-    findOwnerToken(config);
+    const token = findOwnerToken(config);
     loadStored(config);
     const [pairings, programs] = [
       loadGrants('pairings', stateDir).length,
@@ -72,6 +72,16 @@ function checkStateFolder(config: Config): Verdict {
         check,
         { de: `Andere Benutzer können ${file} lesen.`, en: `Other users can read ${file}.` },
         { de: `Ausführen: chmod 600 ${file}`, en: `Run: chmod 600 ${file}` },
+      );
+    }
+    if (token !== undefined && isGuessable(token)) {
+      return warn(
+        check,
+        {
+          de: 'EGK_GATEWAY_TOKEN ist so kurz, dass es sich erraten lässt.',
+          en: 'EGK_GATEWAY_TOKEN is short enough to be guessed.',
+        },
+        { de: 'Mindestens 16 zufällige Zeichen verwenden.', en: 'Use 16 random characters or more.' },
       );
     }
     if (isFull(stateDir)) {

@@ -2,7 +2,7 @@
 import { requireOwnerToken } from '../../api/access/tokens.js';
 import { presentDriver, presentReader } from '../../api/present.js';
 import { configuredDrivers } from '../drivers.js';
-import { localClient, refusalOf } from '../local-service.js';
+import { localClient, problemOf } from '../local-service.js';
 import type { Config } from '../../config/config.js';
 import type { Language } from '../../core/model/options.js';
 import type { Reader, Status, TraceEntry } from '../../core/model/reader.js';
@@ -33,14 +33,12 @@ function isSettled({ drivers, readers }: Observation): boolean {
 /** The service has the devices open, and its user's rights are the ones that matter. */
 export async function observeService(config: Config): Promise<Observation> {
   const client = localClient(config, { token: requireOwnerToken(config) });
-  const ask = <T>(path: string, ifRefused?: T): Promise<T> =>
+  const ask = <T>(path: string): Promise<T> =>
     client.call<T>('GET', path).catch((error: unknown) => {
-      if (!refusalOf(error)) throw error;
-      if (ifRefused) return ifRefused;
+      if (!['unauthorized', 'forbidden'].includes(problemOf(error, 'en').reason)) throw error;
       throw new SetupError('the running service does not accept the token that was found');
     });
-  // A service that has not been restarted since an upgrade may lack a list.
-  const lists = await Promise.all(['/v1/pairings', '/v1/programs'].map((path) => ask(path, {})));
+  const lists = await Promise.all(['/v1/pairings', '/v1/programs'].map((path) => ask<object>(path)));
   const unsaved = lists.some((list) => 'unsaved' in list);
   const deadline = performance.now() + PATIENCE_MS;
   for (;;) {

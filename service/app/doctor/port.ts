@@ -18,7 +18,7 @@ async function runningVersion(config: Config): Promise<string | undefined> {
 
 export async function checkPort(config: Config): Promise<{ verdict: Verdict; running: boolean }> {
   try {
-    (await listen(createServer(), config, 0)).stopAccepting();
+    (await listen(createServer(), config)).stopAccepting();
     const message = `Port ${config.port} is free, so the service is not running.`;
     return {
       running: false,

@@ -1,5 +1,5 @@
 import * as Type from 'typebox';
-import { MayErase } from './pairing.js';
+import { AllowedReaders, LastUsedAt, MayErase } from './pairing.js';
 import { text } from './schema.js';
 
 export const Program = Type.Object(
@@ -7,7 +7,9 @@ export const Program = Type.Object(
     id: text('Of the program'),
     name: text('As the owner gave it'),
     mayErase: MayErase,
+    readers: AllowedReaders,
     createdAt: text('ISO 8601'),
+    lastUsedAt: LastUsedAt,
   },
   { title: 'Program', description: 'A program that has a token of its own' },
 );

@@ -57,6 +57,33 @@ export const REQUEST_PROBLEMS = {
     de: ['Die Anfrage ist zu groß', 'Anfrage zu groß', 'Nur die Daten einer einzelnen Karte senden.'],
     en: ['The request is too large', 'Request too large', 'Send the data of one card only.'],
   },
+  'headers-too-large': {
+    status: 431,
+    de: [
+      'Die Header der Anfrage sind zu groß',
+      'Header zu groß',
+      'Kürzere Header senden, oder im Browser die Cookies für diese Adresse löschen.',
+    ],
+    en: [
+      'The headers of the request are too large',
+      'Headers too large',
+      "Send shorter headers, or delete the browser's cookies for this address.",
+    ],
+  },
+  'request-timeout': {
+    status: 408,
+    retryable: true,
+    de: [
+      'Die Anfrage kam nicht rechtzeitig vollständig an',
+      'Anfrage unvollständig',
+      'Die Anfrage in einem Stück senden, und Content-Length prüfen.',
+    ],
+    en: [
+      'The request did not arrive whole in time',
+      'Request incomplete',
+      'Send the request in one go, and check its Content-Length.',
+    ],
+  },
   'too-many-requests': {
     status: 429,
     retryable: true,

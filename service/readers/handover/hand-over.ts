@@ -9,6 +9,7 @@ import { parseCursor } from './cursor.js';
 import { OpenRequest } from './open-request.js';
 import { missedCard, nameOf, type PollAnswer, stateOf, withCursor } from './poll.js';
 import type { CardRequest } from './request.js';
+import { isInScope, requireCardRead, type Scope } from './scope.js';
 import { situationOf } from './situation.js';
 import { attending, waitFor } from './waiting.js';
 
@@ -22,7 +23,7 @@ export interface Wait {
   onWaiting?(problem: Fault): void;
 }
 
-export type PollRequest = Pick<CardRequest, 'readerId' | 'maxAgeSeconds' | 'recipient' | 'onlyLooks'>;
+export type PollRequest = Scope & Pick<CardRequest, 'maxAgeSeconds' | 'recipient' | 'onlyLooks'>;
 
 export class HandOver {
   readonly #open = new Set<OpenRequest>();
@@ -33,7 +34,7 @@ export class HandOver {
   read<T>(request: CardRequest, wait: Wait, render: (card: Success) => Promise<T>): Promise<T> {
     let lastTold: string | undefined;
     return this.#answer(request, wait, (open, overdue) => {
-      const choice = open.advance(situationOf(this.hub, request.readerId));
+      const choice = open.advance(situationOf(this.hub, request));
       if (choice.action === 'deliver')
         return open.deliver(choice.read, wait.signal, () => render(choice.outcome));
       if (choice.action === 'refuse') {
@@ -51,9 +52,15 @@ export class HandOver {
   }
 
   /** Checks the very card that has this id, or had it earlier in its stay. */
-  async checkOnline<T>(cardId: string, wait: Wait, render: (card: Success) => Promise<T>): Promise<T> {
+  async checkOnline<T>(
+    cardId: string,
+    scope: Scope,
+    wait: Wait,
+    render: (card: Success) => Promise<T>,
+  ): Promise<T> {
     const { hub } = this;
-    const readerId = hub.stays.readerOf(cardId) ?? hub.cardRead(cardId).readerId;
+    const readerId = hub.stays.readerOf(cardId) ?? requireCardRead(hub, cardId, scope).readerId;
+    if (!isInScope(readerId, scope)) throw new ProblemError('card-unknown');
     const reader = hub.findReader(readerId);
     if (!reader) throw ProblemError.from({ ...REMOVED, cardId, readerId });
     if (!reader.checksOnline) throw ProblemError.from({ ...NO_ONLINE_CHECK, cardId, readerId });
@@ -61,9 +68,9 @@ export class HandOver {
   }
 
   /** The answer to a poll that neither waits, nor starts a read, nor is remembered. */
-  pollNow({ readerId, maxAgeSeconds }: PollRequest): PollAnswer {
-    const request = { readerId, maxAgeSeconds, onlyLooks: true };
-    const situation = situationOf(this.hub, readerId);
+  pollNow({ readerId, allowedReaders, maxAgeSeconds }: PollRequest): PollAnswer {
+    const request = { readerId, allowedReaders, maxAgeSeconds, onlyLooks: true };
+    const situation = situationOf(this.hub, request);
     const progress = { startedMs: situation.nowMs, earlierReads: this.hub.cardReads.count, failures: [] };
     return withCursor(this.hub, stateOf(choose(situation, request, progress), situation, request, true));
   }
@@ -76,7 +83,7 @@ export class HandOver {
     render: (answer: PollAnswer) => Promise<T>,
   ): Promise<T> {
     const { hub } = this;
-    const { readerId, onlyLooks, recipient } = request;
+    const { onlyLooks, recipient } = request;
     const cursor = after === undefined ? undefined : parseCursor(hub, after);
     return this.#answer(request, wait, (open, overdue) => {
       const send = (answer: PollAnswer): Promise<T> =>
@@ -85,7 +92,8 @@ export class HandOver {
           : render(answer);
       const gap =
         after !== undefined &&
-        (!cursor || hub.cardReads.hasExpiredSince(cursor.departure, cursor.delivered, readerId));
+        (!cursor ||
+          hub.cardReads.hasExpiredSince(cursor.departure, cursor.delivered, (id) => isInScope(id, request)));
       const missed = cursor && !gap ? missedCard(hub, request, cursor) : undefined;
       if (missed?.read) {
         if (open.isBeingDelivered(missed.read.owner)) return undefined;
@@ -93,7 +101,7 @@ export class HandOver {
         return isIdOf(hub.stays.in(missed.read.readerId), missed.read.id) ? render(missed) : send(missed);
       }
 
-      const situation = situationOf(hub, readerId);
+      const situation = situationOf(hub, request);
       const choice = open.advance(situation);
       const now = stateOf(choice, situation, request, overdue, cursor);
       const isFirstForRecipient =
@@ -113,7 +121,7 @@ export class HandOver {
     step: (open: OpenRequest, overdue: boolean) => Promise<T> | undefined,
   ): Promise<T> {
     const { hub } = this;
-    return attending(hub, request.readerId, signal, async () => {
+    return attending(hub, request, signal, async () => {
       const open = new OpenRequest(hub, this.#open, request, waitedSeconds);
       try {
         return await waitFor(hub, seconds * 1000, signal, (overdue) => step(open, overdue));

@@ -4,7 +4,8 @@ import type { CardRead } from '../slots/card-read.js';
 import { isSameRecipient } from '../stays/deliveries.js';
 import { type Choice, choose } from './choose.js';
 import type { CardRequest, Progress } from './request.js';
-import { isAsked, type Situation, situationOf } from './situation.js';
+import { isAsked } from './scope.js';
+import { type Situation, situationOf } from './situation.js';
 
 type Owner = CardRead['owner'];
 
@@ -35,8 +36,7 @@ export class OpenRequest {
     this.#startedMs = hub.now().ms - waitedSeconds * 1000;
     this.#earlierReads = hub.cardReads.count;
     this.#unsubscribe = hub.subscribe((event) => {
-      if (event.type === 'card.failed' && isAsked(event.reader, request.readerId))
-        this.#failures.push(event.read);
+      if (event.type === 'card.failed' && isAsked(event.reader, request)) this.#failures.push(event.read);
     });
     all.add(this);
   }
@@ -95,7 +95,7 @@ export class OpenRequest {
       owner?.deliveries.recordFailedCheck(recipient, { fault: problem, atMs: this.hub.now().ms });
   }
 
-  #choose(situation = situationOf(this.hub, this.request.readerId)): Choice {
+  #choose(situation = situationOf(this.hub, this.request)): Choice {
     const attempt = this.#attempt?.attempt;
     return choose(situation, this.request, {
       startedMs: this.#startedMs,

@@ -8,6 +8,7 @@ import { type Choice, foreignInOnlyReader } from './choose.js';
 import { type Cursor, formatCursor } from './cursor.js';
 import type { CardRequest } from './request.js';
 import { hasHad, isTooOld, offerOf, problemOf } from './rules.js';
+import { isInScope } from './scope.js';
 import type { Situation } from './situation.js';
 
 export interface PollAnswer extends Omit<Poll, 'problem'> {
@@ -70,7 +71,9 @@ export function withCursor(hub: Hub, now: PollState, before?: Cursor): PollAnswe
 
 /** The oldest card that was read and has left since the cursor, and that its client has not had. */
 export function missedCard(hub: Hub, request: CardRequest, cursor: Cursor): PollAnswer | undefined {
-  const pulled = hub.cardReads.pulledSince(cursor.departure, request.readerId);
+  const pulled = hub.cardReads
+    .pulledSince(cursor.departure)
+    .filter(({ readerId }) => isInScope(readerId, request));
   const isOnOffer = ({ id }: CardRead): boolean =>
     hub.readers.some(({ read }) => read?.outcome?.state === 'ready' && isIdOf(read.stay, id));
   const read = pulled.find(

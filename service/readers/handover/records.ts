@@ -12,8 +12,16 @@ export function rawRecord({ id, readerId, kind, outcome }: CardRead): CardImage 
   return outcome.image;
 }
 
-/** Resolves once the terminal has confirmed that this very record is erased, with true. A repeat gives false. */
-export async function acknowledge(hub: Hub, record: CardRead, discard: boolean): Promise<boolean> {
+/**
+ * Resolves once the terminal has confirmed that this very record is erased, with true. A repeat gives false.
+ * Nothing is erased once `revoked` has aborted.
+ */
+export async function acknowledge(
+  hub: Hub,
+  record: CardRead,
+  discard: boolean,
+  revoked?: AbortSignal,
+): Promise<boolean> {
   const about = { cardId: record.id, readerId: record.readerId };
   rawRecord(record);
   if (record.erasure) return record.erasure.then(() => false);
@@ -21,7 +29,7 @@ export async function acknowledge(hub: Hub, record: CardRead, discard: boolean):
   if (reader?.read !== record) throw ProblemError.from({ ...RECORD_GONE, ...about });
   if (record.outcome?.state === 'failed' && !discard) throw new ProblemError('discard-required', about);
 
-  record.erasure = reader.erase(record).catch((error: unknown) => {
+  record.erasure = reader.erase(record, revoked).catch((error: unknown) => {
     record.erasure = undefined;
     throw ProblemError.from({ ...faultOf(error), ...about });
   });

@@ -2,10 +2,10 @@ import type { ReadOptions } from '../driver.js';
 import type { AttemptResult, Presence } from '../slots/attempt.js';
 import type { CardRead } from '../slots/card-read.js';
 import type { Recipient } from '../stays/deliveries.js';
+import type { Scope } from './scope.js';
 
 /** What a read, a poll or the printer asks for. */
-export interface CardRequest extends ReadOptions {
-  readerId?: string;
+export interface CardRequest extends ReadOptions, Scope {
   /** The id of a card whose stay is passed over. */
   after?: string;
   /** The id of a card whose stay alone is meant. It comes with the `readerId` of that stay. */

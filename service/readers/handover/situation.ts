@@ -5,6 +5,7 @@ import type { Presence } from '../slots/attempt.js';
 import type { ReaderView } from '../slots/card-read.js';
 import type { PresentCard } from '../slots/controller.js';
 import type { Stay } from '../stays/stay.js';
+import { isAsked, readersIn, type Scope } from './scope.js';
 
 export interface Situation {
   nowMs: number;
@@ -28,11 +29,6 @@ export interface Situation {
   mayCheckOnline: boolean;
 }
 
-/** A mobile terminal's records are offered only to those who name it. */
-export function isAsked(reader: ReaderView, readerId: string | undefined): boolean {
-  return readerId === undefined ? reader.kind === 'stationary' : reader.id === readerId;
-}
-
 const NO_STATIONARY_READER: Fault = {
   reason: 'reader-unavailable',
   detail: {
@@ -48,10 +44,12 @@ function obstacleOf(hub: Hub, views: readonly ReaderView[], readerId: string | u
   return hub.drivers.find(({ state }) => state === 'down')?.lastFault?.fault ?? NO_STATIONARY_READER;
 }
 
-export function situationOf(hub: Hub, readerId: string | undefined): Situation {
+export function situationOf(hub: Hub, scope: Scope): Situation {
   const nowMs = hub.now().ms;
-  const { drivers, readers: all } = hub;
-  const readers = all.filter(({ view }) => isAsked(view, readerId));
+  const { drivers } = hub;
+  const { readerId, allowedReaders } = scope;
+  const all = readersIn(hub, { allowedReaders });
+  const readers = all.filter(({ view }) => isAsked(view, scope));
   const views = readers.map(({ view }) => view);
   const cards = readers.map((reader) => reader.presentCard(nowMs));
   const looking = readers.filter(({ view }, index) => view.state === 'reading' && !cards[index]);

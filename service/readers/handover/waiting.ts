@@ -1,5 +1,6 @@
 import { untilAborted } from '../../support/time.js';
 import type { Hub } from '../hub.js';
+import { namedReader, type Scope } from './scope.js';
 
 /**
  * Runs `check` now, after every change and when `ms` have passed, until it gives a value or throws.
@@ -50,11 +51,11 @@ export function waitFor<T>(
 /** Runs `work` as a client that names the reader, once that has been looked at afresh if it needs to be. */
 export async function attending<T>(
   hub: Hub,
-  readerId: string | undefined,
+  scope: Scope,
   signal: AbortSignal,
   work: () => Promise<T>,
 ): Promise<T> {
-  const attention = readerId === undefined ? undefined : hub.findReader(readerId)?.attend();
+  const attention = namedReader(hub, scope)?.attend();
   try {
     if (attention?.fresh) await untilAborted(attention.fresh, signal);
     return await work();

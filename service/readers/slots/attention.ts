@@ -1,4 +1,4 @@
-import type { Instant } from '../clock.js';
+import type { Instant } from '../../support/clock.js';
 
 /** Whether a client is interested in one reader: it names the reader now, or did a short while ago. */
 export class Attention {

@@ -56,22 +56,22 @@ export class CardReads {
   }
 
   /** The cards that were read and then pulled after that departure, and have not expired. The oldest comes first. */
-  pulledSince(departure: number, readerId?: string): CardRead[] {
+  pulledSince(departure: number): CardRead[] {
     if (departure >= this.#departures) return [];
     return [...this.#departed].filter(
-      (read) =>
-        read.stay &&
-        read.outcome?.state === 'ready' &&
-        (read.departure?.serial ?? 0) > departure &&
-        (readerId === undefined || read.readerId === readerId),
+      (read) => read.stay && read.outcome?.state === 'ready' && (read.departure?.serial ?? 0) > departure,
     );
   }
 
-  /** Has such a card expired, other than those of the stays of the `known` ids? */
-  hasExpiredSince(departure: number, known: readonly string[], readerId?: string): boolean {
+  /** Has such a card expired in a reader that is meant, other than those of the stays of the `known` ids? */
+  hasExpiredSince(
+    departure: number,
+    known: readonly string[],
+    isMeant: (readerId: string) => boolean,
+  ): boolean {
     return [...this.#expired].some(
       ([id, cards]) =>
-        (readerId === undefined || id === readerId) &&
+        isMeant(id) &&
         cards.some((card) => card.departure > departure && !known.some((cardId) => isIdOf(card, cardId))),
     );
   }

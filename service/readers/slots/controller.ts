@@ -216,15 +216,16 @@ export class ReaderController {
   }
 
   /** Erases the mobile record if it is still the one offered. Resolves only after the terminal has confirmed. */
-  erase(record: CardRead): Promise<void> {
+  erase(record: CardRead, revoked?: AbortSignal): Promise<void> {
     const isOffered = (): boolean => this.read === record;
+    const mayErase = (): boolean => isOffered() && !revoked?.aborted;
     return this.#queue.run(async () => {
       const image = record.outcome?.image;
       const erase = this.slot.erase?.bind(this.slot);
       if (this.#reads.closed) throw new ProblemError('service-unavailable');
-      if (!isOffered() || !image || !erase) throw ProblemError.from(RECORD_GONE);
+      if (!mayErase() || !image || !erase) throw ProblemError.from(RECORD_GONE);
       try {
-        await withinDeadline(this.slot, (signal) => erase(image, isOffered, this.#reads.contextFor(signal)));
+        await withinDeadline(this.slot, (signal) => erase(image, mayErase, this.#reads.contextFor(signal)));
       } finally {
         // However it went, whatever remains is offered under a new id, even if it has the same bytes.
         if (isOffered()) this.#startOver();

@@ -1,7 +1,7 @@
 import type { KvkRules } from '../../core/model/options.js';
 import type { Fault } from '../../core/problems/fault.js';
 import type { Log } from '../../support/log.js';
-import type { Instant } from '../clock.js';
+import type { Instant } from '../../support/clock.js';
 import type { Stays } from '../stays/stays.js';
 import type { Trace } from '../trace.js';
 import type { ReaderEvent, ReaderView } from './card-read.js';

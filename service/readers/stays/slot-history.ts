@@ -1,5 +1,5 @@
 /** Applies the table of transitions to one slot, and works out how long its card can have been in. */
-import type { Instant } from '../clock.js';
+import type { Instant } from '../../support/clock.js';
 import { areDifferentCards, type Arrival, merge, type Stay, UNKNOWN_ARRIVAL } from './stay.js';
 import { type SlotEvent, type SlotState, TRANSITIONS } from './transitions.js';
 

@@ -1,5 +1,5 @@
 /** The stays in all slots of one run. A slot is known by its reader's id, so a stay outlasts an unplugged reader. */
-import type { Instant } from '../clock.js';
+import type { Instant } from '../../support/clock.js';
 import { newCardId, stayIdFor } from './ids.js';
 import { MissingStays } from './missing-stays.js';
 import { SlotHistory } from './slot-history.js';

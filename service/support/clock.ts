@@ -1,10 +1,12 @@
-/** The time of the reader layer, which goes on while the computer sleeps and is never set back. */
+/** The time of every age and every expiry. It goes on while the computer sleeps, and is never set back. */
 export interface Instant {
   /** For measuring. */
   ms: number;
   /** For showing, as `Date.now()` gives it. */
   date: number;
 }
+
+export type Clock = () => Instant;
 
 export interface TimeSource {
   wall(): number;
@@ -18,7 +20,7 @@ export const SYSTEM_TIME: TimeSource = { wall: () => Date.now(), monotonic: () =
 const JUMP_MS = 1000;
 
 /** A clock that was set forward cannot be told from a sleep, and makes cards older in the same way. */
-export function steadyClock(source: TimeSource): () => Instant {
+export function steadyClock(source: TimeSource): Clock {
   let skew = source.wall() - source.monotonic();
   let slept = 0;
   return () => {
