@@ -1,4 +1,4 @@
-/** What Firefox and WebKit both need of the system: a home of their own, and programs that end with their children. */
+/** What the browsers need of the system: a home of their own, and programs that end with their children. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
@@ -11,7 +11,7 @@ export function privateDesktop() {
   const home = scratchFolder();
   const env = { PATH: process.env.PATH, HOME: home, TMPDIR: home, LANG: 'C.UTF-8', NO_AT_BRIDGE: '1' };
   const running = [];
-  return {
+  const desktop = {
     home,
     env,
     /** Starts a program. `says(pattern)` waits until its output matches. */
@@ -34,6 +34,12 @@ export function privateDesktop() {
       }
       return { says };
     },
+    /** Programs that start afterwards show their windows on it. */
+    async startScreen() {
+      const screen = '-displayfd 1 -nolisten tcp -nolisten unix -screen 0 1400x2400x24';
+      const [, display] = await desktop.run('Xvfb', screen.split(' ')).says(/^(\d+)\n/m);
+      env.DISPLAY = `:${display}`;
+    },
     async stop() {
       for (const child of running.reverse()) {
         if (!child.pid || child.exitCode !== null || child.signalCode) continue;
@@ -43,4 +49,5 @@ export function privateDesktop() {
       rmSync(home, { recursive: true, force: true, maxRetries: 5 });
     },
   };
+  return desktop;
 }

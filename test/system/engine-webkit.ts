@@ -26,13 +26,11 @@ async function request(method, route, body) {
   return value;
 }
 
-async function startDriver({ home, env, run }, hosts) {
-  const screen = '-displayfd 1 -nolisten tcp -nolisten unix -screen 0 1400x2400x24';
-  const [, display] = await run('Xvfb', screen.split(' ')).says(/^(\d+)\n/m);
+async function startDriver({ home, env, run, startScreen }, hosts) {
+  await startScreen();
   // WebKit takes its language from the locale, which has to exist.
   symlinkSync('/usr/lib/locale/C.utf8', path.join(home, 'en_GB.UTF-8'));
   Object.assign(env, {
-    DISPLAY: `:${display}`,
     LANG: 'en_GB.UTF-8',
     LOCPATH: home,
     GSETTINGS_BACKEND: 'memory',

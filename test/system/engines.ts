@@ -1,12 +1,13 @@
-/** Firefox and WebKit behind one interface, which does with a page what a person does. */
+/** Chromium, Firefox and WebKit behind one interface, which does with a page what a person does. */
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, vi } from 'vitest';
+import { launchChromium } from './engine-chromium.js';
 import { privateDesktop } from './engine-desktop.js';
 import { launchFirefox } from './engine-firefox.js';
 import { launchWebKit } from './engine-webkit.js';
 
-const LAUNCH = { Firefox: launchFirefox, WebKit: launchWebKit };
+const LAUNCH = { Chromium: launchChromium, Firefox: launchFirefox, WebKit: launchWebKit };
 const PATIENCE = { timeout: 30_000, interval: 50 };
 
 /** The visible control that is called `name`, in the innermost part of the page that also has the text `near`. */
@@ -55,9 +56,9 @@ function pageIn(tab) {
     }, PATIENCE);
   }
 
-  /** In these, \n is the Enter key. */
+  /** In these, \n is the Enter key and \t the Tab key. */
   function keys(typed) {
-    const values = [...typed.replaceAll('\n', '\uE007')];
+    const values = [...typed.replaceAll('\n', '\uE007').replaceAll('\t', '\uE004')];
     const actions = values.flatMap((value) => ['keyDown', 'keyUp'].map((type) => ({ type, value })));
     return tab.perform({ type: 'key', id: 'keyboard', actions });
   }
@@ -96,6 +97,7 @@ export async function launch(name, options) {
   });
   return {
     answerPrompt: (label) => expect.poll(() => engine.answerPrompt(label), PATIENCE).toBe(true),
+    dismissPrompt: engine.dismissPrompt,
     /** A page until the test ends. `errors()` gives what it has thrown, and what its policy has refused. */
     async open(url) {
       const tab = await engine.newTab();
@@ -115,6 +117,9 @@ export async function launch(name, options) {
         rmSync(file);
         return bytes;
       }, PATIENCE),
-    close: desktop.stop,
+    async close() {
+      await engine.close?.();
+      await desktop.stop();
+    },
   };
 }

@@ -2,6 +2,8 @@
 import type { GatewayEvent, Problem, Reader } from '../index.js';
 import type { DeskScreen, Outcome, Screen } from './screen.js';
 
+export type DeskEvent = Exclude<GatewayEvent, { type: 'heartbeat' }>;
+
 /** A card that has left is named for as long as the service remembers it. */
 const LAST_CARD_MS = 30_000;
 
@@ -39,7 +41,7 @@ export class Desk {
 
   constructor(private readonly onChange: () => void) {}
 
-  onEvent(event: Exclude<GatewayEvent, { type: 'heartbeat' }>): void {
+  onEvent(event: DeskEvent): void {
     if (event.type === 'snapshot') event.readers.forEach((reader) => this.#note(reader));
     else if (event.type === 'reader.detached') this.#readers.delete(event.reader.id);
     else if ('reader' in event) this.#note(event.reader);
@@ -79,10 +81,20 @@ export class Desk {
     this.#keepResult();
   }
 
+  get isReading(): boolean {
+    return this.#isAny('reading');
+  }
+
   get screen(): Screen {
     const screen = this.#mainScreen();
     const choices = this.chosen || screen.state === 'several' ? this.#otherReaders() : [];
-    return { ...screen, choices: choices.map(({ id, name }) => ({ id, name })) };
+    return { ...screen, choices: choices.map((reader) => ({ id: reader.id, name: this.#nameOf(reader) })) };
+  }
+
+  /** Two readers of one model have the same name. */
+  #nameOf({ id, name }: Reader): string {
+    const isShared = [...this.#readers.values()].some((other) => other.name === name && other.id !== id);
+    return isShared ? `${name} (${id})` : name;
   }
 
   #note(reader: Reader): void {
@@ -95,6 +107,13 @@ export class Desk {
       holdsCard(reader) && (!before || !holdsCard(before) || before.cardId !== reader.cardId);
     if (hasArrived) result.isSuperseded = reader.cardId !== result.cardId;
     if (reader.id === result.readerId && reader.state === 'empty') result.hasLeft = true;
+  }
+
+  /** Whether a reader that the element takes cards from is in one of these states. */
+  #isAny(...states: Reader['state'][]): boolean {
+    return [...this.#readers.values()].some(
+      ({ id, state }) => id === (this.chosen ?? id) && states.includes(state),
+    );
   }
 
   #otherReaders(): Reader[] {
@@ -122,25 +141,22 @@ export class Desk {
   }
 
   #mainScreen(): DeskScreen {
-    const readers = [...this.#readers.values()].filter(({ id }) => id === (this.chosen ?? id));
-    const isAny = (...states: Reader['state'][]): boolean =>
-      readers.some(({ state }) => states.includes(state));
     const result = this.#result?.isSuperseded ? undefined : this.#result;
     const waiting = this.#waiting;
     const outcome = result?.outcome;
 
     if (waiting?.reason === 'several-cards') return { state: 'several' };
-    if (isAny('reading')) return { state: 'reading' };
+    if (this.isReading) return { state: 'reading' };
     // The person may have typed a CAN for a card that has grown too old meanwhile.
     if (outcome && this.#isStillIn(result) && !(outcome.problem && waiting?.reason === 'card-forgotten'))
       return outcome.card ? { state: 'card', card: outcome.card } : this.#problemScreen(outcome.problem);
     if (waiting && waiting.reason !== 'no-card' && !this.#isAboutCardThatLeft(waiting))
       return this.#problemScreen(waiting);
     // The answer about that card is on its way.
-    if (isAny('ready', 'waiting')) return { state: 'reading' };
+    if (this.#isAny('ready', 'waiting')) return { state: 'reading' };
     if (outcome?.problem?.reason === 'card-removed') return this.#problemScreen(outcome.problem);
     const last = outcome?.problem && needsCan(outcome.problem) ? undefined : outcome;
-    return { state: isAny('ejected') ? 'ejected' : 'empty', last };
+    return { state: this.#isAny('ejected') ? 'ejected' : 'empty', last };
   }
 
   #isAboutCardThatLeft({ cardId, readerId = '' }: Problem): boolean {

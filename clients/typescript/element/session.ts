@@ -1,6 +1,7 @@
-/** The element's talk with the service: it finds it, pairs, and takes one card after the other until it is stopped. */
-import { GatewayClient, GatewayError, type Language, type NextOptions, type ReadCard } from '../index.js';
+/** The element's talk with the service: it finds it, pairs and takes cards, and begins again after every break. */
+import { GatewayClient, GatewayError, type Language, type ReadCard } from '../index.js';
 import { pause } from '../time.js';
+import { CardTaker } from './card-taker.js';
 import { Desk } from './desk.js';
 import type { Actions, Screen } from './screen.js';
 
@@ -27,12 +28,9 @@ const needsClick = ({ reason, permission }: GatewayError): boolean =>
 export class Session implements Actions {
   readonly #client: GatewayClient;
   readonly #life = new AbortController();
-  /** Only while events arrive. */
-  #link?: { desk: Desk; fail(error: unknown): void };
-  #wait?: AbortController;
-  #isTryingCan = false;
+  #taker?: CardTaker;
   #onClick?: () => void;
-  #lastFocusAt = 0;
+  #lastUsedAt = 0;
   /** The message of the obstacle that the page has been told of. */
   #reported?: string;
 
@@ -42,10 +40,7 @@ export class Session implements Actions {
   ) {
     this.#client = new GatewayClient({ url: options.url, language: options.language });
     const { signal } = this.#life;
-    const askAnew = (): void => void (this.#isTryingCan || this.#ask());
-    document.addEventListener('visibilitychange', askAnew, { signal });
-    window.addEventListener('focus', askAnew, { signal });
-    window.addEventListener('blur', () => (this.#lastFocusAt = Date.now()), { signal });
+    window.addEventListener('blur', () => (this.#lastUsedAt = Date.now()), { signal });
   }
 
   async run(): Promise<void> {
@@ -67,13 +62,11 @@ export class Session implements Actions {
   }
 
   enterCan(can: string, readerId: string | undefined): void {
-    // It does not wait, so that the number cannot pass to the next card.
-    if (!this.#isTryingCan) this.#ask({ can, readerId, waitSeconds: 0 });
+    this.#taker?.enterCan(can, readerId);
   }
 
   chooseReader(readerId: string): void {
-    this.#link?.desk.choose(readerId);
-    this.#ask();
+    this.#taker?.chooseReader(readerId);
   }
 
   async #connect(signal: AbortSignal): Promise<void> {
@@ -103,81 +96,34 @@ export class Session implements Actions {
 
   /** Takes cards until the events break off. What answers then may be another version, so it does not reconnect. */
   async #followEvents(life: AbortSignal): Promise<void> {
+    life.throwIfAborted();
     const ended = new AbortController();
     const signal = AbortSignal.any([life, ended.signal]);
-    const desk: Desk = new Desk(() => this.host.show(desk.screen));
+    const { readerId } = this.options;
+    const desk: Desk = new Desk(() => signal.aborted || this.host.show(desk.screen));
+    const idleSeconds = (): number =>
+      document.hasFocus() ? 0 : Math.max(0, Date.now() - this.#lastUsedAt) / 1000;
+    const taker = new CardTaker({ client: this.#client, desk, readerId, idleSeconds, fire: this.host.fire });
+    this.#taker = taker;
     try {
-      await new Promise<void>((resolve, fail) => {
-        life.throwIfAborted();
-        signal.addEventListener('abort', () => fail(signal.reason));
+      await new Promise<void>((resolve, reject) => {
+        signal.addEventListener('abort', () => reject(signal.reason));
         this.#client.subscribe({
-          readerId: this.options.readerId,
+          readerId,
           signal,
           onLost: resolve,
-          onError: fail,
+          onError: reject,
           onEvent: (event) => {
-            const { chosen } = desk;
-            desk.onEvent(event);
-            if (event.type === 'snapshot') {
-              this.#link = { desk, fail };
-              this.#reported = undefined;
-              this.#ask();
-            } else if (desk.chosen !== chosen && !this.#isTryingCan) this.#ask();
+            taker.onEvent(event);
+            if (event.type !== 'snapshot') return;
+            this.#reported = undefined;
+            taker.run(signal).catch(reject);
           },
         });
       });
     } finally {
-      this.#link = undefined;
-      this.#wait?.abort();
-      desk.close();
       ended.abort();
-    }
-  }
-
-  /** Replaces the waiting request. A page that nobody can see leaves the card to others, or takes it when it is shown. */
-  #ask(attempt?: NextOptions): void {
-    this.#wait?.abort();
-    this.#isTryingCan = false;
-    if (!this.#link || document.hidden) return;
-    const { desk, fail } = this.#link;
-    this.#wait = new AbortController();
-    this.#isTryingCan = !!attempt;
-    this.#takeCards(desk, this.#wait.signal, attempt).catch(fail);
-  }
-
-  async #takeCards(desk: Desk, signal: AbortSignal, attempt?: NextOptions): Promise<void> {
-    /** The reason of the last refusal, unless the service has made a request wait since. */
-    let refusal: string | undefined;
-    for (; !signal.aborted && !document.hidden; attempt = undefined) {
-      this.#isTryingCan = !!attempt;
-      try {
-        const card = await this.#client.next({
-          readerId: desk.chosen ?? this.options.readerId,
-          waitSeconds: Infinity,
-          // The newest request gets the card. Of two windows side by side, that must be the one that was used last.
-          waitedSeconds: document.hasFocus() ? 0 : Math.max(0, Date.now() - this.#lastFocusAt) / 1000,
-          signal,
-          onWaiting(problem) {
-            refusal = undefined;
-            desk.onWaiting(problem);
-          },
-          ...attempt,
-        });
-        // The service counts the card as had, so the page gets it even if this request has just been replaced.
-        if (this.#link?.desk === desk) desk.onOutcome({ card });
-        this.host.fire('card', card);
-      } catch (error) {
-        if (signal.aborted) return;
-        if (!(error instanceof GatewayError) || error.kind !== 'problem' || !error.problem) throw error;
-        const { problem } = error;
-        if (problem.cardId && !problem.timedOut) desk.onOutcome({ problem });
-        else desk.onWaiting(problem);
-        // A reader that is named and offline is refused at once, every time.
-        const isRepeated = refusal === `${problem.reason} ${problem.cardId}`;
-        refusal = `${problem.reason} ${problem.cardId}`;
-        if (isRepeated) await pause(RETRY_MS, signal).catch(() => undefined);
-        else this.host.fire('problem', error);
-      }
+      desk.close();
     }
   }
 }

@@ -3,7 +3,7 @@ export const STYLE: string = `
 :host { display: block; }
 :host([hidden]) { display: none; }
 * { box-sizing: border-box; }
-p { margin: 0.2em 0 0; }
+p { margin: 0.3em 0 0; }
 .frame {
   padding: 1em;
   border: 1px solid color-mix(in srgb, currentColor 35%, transparent);
@@ -15,15 +15,15 @@ p { margin: 0.2em 0 0; }
 .warn { --tone: var(--egk-warn, #b26a00); }
 .bad { --tone: var(--egk-bad, #d92d36); }
 .frame:is(.good, .warn, .bad) { border-color: var(--tone); box-shadow: inset 0 0 0 2px var(--tone); }
-.message { display: flex; gap: 0.8em; align-items: flex-start; }
-.title { margin: 0; font-size: 1.4em; font-weight: bold; line-height: 1.25; }
+.heading { display: flex; gap: 0.7em; align-items: center; margin-bottom: 0.5em; }
+.title { margin: 0; font-size: 1.3em; font-weight: bold; line-height: 1.25; }
 .code { font-size: 2em; font-weight: bold; letter-spacing: 0.12em; }
 .strong { font-weight: bold; }
 .small { font-size: 0.875em; }
 svg {
   flex: none;
-  width: 3em;
-  height: 3em;
+  width: 2.6em;
+  height: 2.6em;
   fill: none;
   stroke: currentColor;
   stroke-width: 1.5;

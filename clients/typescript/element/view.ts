@@ -42,12 +42,14 @@ function drawMessage({ symbol, title, lines }: Message): HTMLElement {
   const paths = SYMBOLS[symbol].map((d, index, all) =>
     svg('path', { d, class: index < all.length - 1 ? 'ground' : '' }),
   );
-  return html(
+  const picture = svg('svg', { viewBox: '0 0 24 24', 'aria-hidden': 'true', part: 'symbol' }, ...paths);
+  const heading = html(
     'div',
-    { class: 'message' },
-    svg('svg', { viewBox: '0 0 24 24', 'aria-hidden': 'true', part: 'symbol' }, ...paths),
-    html('div', {}, html('p', { class: 'title', part: 'title' }, title), ...lines.map(paragraph)),
+    { class: 'heading' },
+    picture,
+    html('p', { class: 'title', part: 'title' }, title),
   );
+  return html('div', {}, heading, ...lines.map(paragraph));
 }
 
 function button(text: string, onClick: () => void): HTMLElement {
@@ -134,8 +136,8 @@ export class View {
     const about = [state, 'cardId' in screen && screen.cardId, 'needsClick' in screen && screen.needsClick];
     const isNew = this.#draw(this.#controls, about, () => drawControls(screen, t, actions));
     // Ready for typing, unless the person is busy elsewhere on the page.
-    if (isNew && document.activeElement === document.body && document.hasFocus())
-      this.root.querySelector('input')?.focus();
+    const isIdle = document.activeElement === document.body && (top === self || document.hasFocus());
+    if (isNew && isIdle) this.root.querySelector('input')?.focus();
   }
 
   clear(): void {
