@@ -5,6 +5,8 @@ import { build, type BuildOptions, type Plugin } from 'esbuild';
 import ts from 'typescript';
 import { FOR_BROWSERS } from './build-web.js';
 
+const ELEMENT = 'element/index.ts';
+
 function declarationOf(file: string): string {
   const source = readFileSync(file, 'utf8');
   const { outputText, diagnostics = [] } = ts.transpileDeclaration(source, { fileName: file });
@@ -48,10 +50,26 @@ export async function buildClient(root: string): Promise<void> {
     const common = { ...FOR_BROWSERS, format, absWorkingDir: from, outdir: folders[format] };
     await build({ ...common, entryPoints: ['index.ts'] });
     await build({ ...common, entryPoints: ['node.ts'], bundle: false });
+    await build({
+      ...common,
+      entryPoints: [ELEMENT],
+      outbase: '.',
+      plugins: [importClient(path.join(from, 'index.js'), '../index.js')],
+    });
   }
+  // For a plain script tag, so with the client inside.
+  await build({
+    ...FOR_BROWSERS,
+    format: 'iife',
+    // A classic script is decoded in its page's character set.
+    charset: 'ascii',
+    minify: true,
+    entryPoints: [path.join(from, ELEMENT)],
+    outfile: path.join(folders.esm, 'egk-reader.js'),
+  });
   // With this, the same file names and the same declarations serve both formats.
   writeInto(folders.cjs, 'package.json', '{ "type": "commonjs" }\n');
-  for (const [file, declaration] of declarationsFrom(from, ['index.ts']))
+  for (const [file, declaration] of declarationsFrom(from, ['index.ts', ELEMENT]))
     for (const folder of Object.values(folders)) writeInto(folder, file.replace(/ts$/, 'd.ts'), declaration);
 }
 

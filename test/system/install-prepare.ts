@@ -3,12 +3,20 @@
  * dist/ must have been built.
  */
 import { existsSync } from 'node:fs';
-import { cp, mkdir, readdir, rm, writeFile } from 'node:fs/promises';
+import { cp, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { inProject, inScratchFolder, run } from '../../deploy/packaging/workspace.js';
 import { RELEASES } from '../release/released.js';
 import { fetchNewestNode } from '../terminals/newest-node.js';
-import { PREPARED, RELEASED, REPOSITORY, TARBALL, WINE32 } from './install-files.js';
+import {
+  POWERSHELL,
+  PREPARED,
+  RELEASED,
+  REPOSITORY,
+  TARBALL,
+  VENDOR_TOOLS,
+  WINE32,
+} from './install-files.js';
 import { buildCommit } from './releases.js';
 
 const CACHE_ONLY = ['--ignore-scripts', '--prefer-offline', '--no-audit'];
@@ -45,6 +53,27 @@ async function fillNpmCache() {
       await cp(inProject(file), path.join(folder, file));
     await run('npm', ['ci', ...CACHE_ONLY], folder);
   });
+}
+
+/** With a cache of its own, so that it can run beside the other installs. */
+async function installVendorTools() {
+  const lockIn = (folder) => readFile(path.join(folder, 'package-lock.json'), 'utf8').catch(() => undefined);
+  const source = inProject('test/vendor-tools');
+  if ((await lockIn(VENDOR_TOOLS)) === (await lockIn(source))) return;
+  await inScratchFolder(async (cache) => {
+    const draft = `${VENDOR_TOOLS}.new`;
+    await cp(source, draft, { recursive: true });
+    await run('npm', ['ci', '--ignore-scripts', '--no-audit', '--cache', cache], draft);
+    await rm(VENDOR_TOOLS, { recursive: true, force: true });
+    await rename(draft, VENDOR_TOOLS);
+  });
+}
+
+/** Debian has no PowerShell. */
+async function installPowerShell() {
+  if (existsSync(path.join(POWERSHELL, 'bin/pwsh'))) return;
+  const channel = ['--override-channels', '--channel', 'conda-forge'];
+  await run('micromamba', ['create', '--yes', '--prefix', POWERSHELL, ...channel, 'powershell=7'], PREPARED);
 }
 
 /** Runs the first release's own build of its zip, with the slow part cut out: the test adds today's Node and libraries. */
@@ -99,7 +128,9 @@ await Promise.all([
   commitWorkingTree(),
   buildRelease(),
   unpackWine32(),
+  installVendorTools(),
+  installPowerShell(),
 ]);
 await Promise.all(
-  ['debian', 'windows'].map((name) => run('npx', ['tsx', `deploy/${name}/build.ts`], inProject())),
+  ['client', 'debian', 'windows'].map((name) => run('npx', ['tsx', `deploy/${name}/build.ts`], inProject())),
 );
