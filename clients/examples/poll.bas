@@ -5,7 +5,7 @@ Option Explicit
 Private Const GATEWAY As String = "http://127.0.0.1:23021"
 
 Private cursor As String
-' The id of the present card, or why there is none. Every poll repeats it, so only a change is shown.
+' "a patient", or why there is none. Every poll repeats it, so only a change is shown.
 Private shown As String
 
 Public Sub PollOnce(ByVal token As String)
@@ -14,9 +14,9 @@ Public Sub PollOnce(ByVal token As String)
     http.setTimeouts 1000, 1000, 1000, 3000
 
     ' With wait=0 the answer comes at once, so the form does not freeze.
-    ' maxAgeSeconds passes over a card that was left in, and read=true reads one that waits behind a Konnektor.
+    ' next=true gives each card once, and none that was left in. read=true reads one that waits behind a Konnektor.
     On Error GoTo Unreachable
-    http.Open "GET", GATEWAY & "/v1/poll?format=xml&wait=0&maxAgeSeconds=120&read=true&after=" & cursor, False
+    http.Open "GET", GATEWAY & "/v1/poll?format=xml&wait=0&next=true&read=true&after=" & cursor, False
     http.setRequestHeader "Authorization", "Bearer " & token
     http.send
     On Error GoTo 0
@@ -30,16 +30,21 @@ Public Sub PollOnce(ByVal token As String)
     If ValueAt(poll, "gap") = "true" Then Debug.Print "gap: cards may have been missed"
     Select Case ValueAt(poll, "state")
         Case "ready"
-            If ValueAt(poll, "card/id") <> shown Then
-                shown = ValueAt(poll, "card/id")
+            If ValueAt(poll, "card/valid") = "true" Then
                 Debug.Print "present: " & PersonName(poll)
+            Else
+                Debug.Print "invalid: " & PersonName(poll) & ": " & ValueAt(poll, "card/warnings/item/remedy")
             End If
+            shown = "a patient"
         Case "removed"
             ' This card came and went between two polls. It is not the patient at the desk.
             Debug.Print "already pulled: " & PersonName(poll)
             Nobody "empty"
         Case Else
-            Nobody ValueAt(poll, "state") & " " & ValueAt(poll, "problem/remedy")
+            ' After "ready", this reason only says that the patient's card is still in.
+            If ValueAt(poll, "problem/reason") <> "card-already-read" Or shown <> "a patient" Then
+                Nobody ValueAt(poll, "state") & " " & ValueAt(poll, "problem/remedy")
+            End If
     End Select
     cursor = ValueAt(poll, "cursor")
     Exit Sub

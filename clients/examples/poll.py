@@ -14,13 +14,13 @@ import urllib.request
 
 
 def polls(url, token):
-    """Yields each answer of the service, and None while it does not answer."""
+    """Yields each answer of the service, and a state of its own while there is none."""
     # Patient data must not travel through a proxy that the environment names.
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     cursor = ""
     while True:
-        # maxAgeSeconds passes over a card that was left in, and read has one read that waits behind a Konnektor.
-        query = urllib.parse.urlencode({"after": cursor, "maxAgeSeconds": 120, "read": "true"})
+        # next gives each card once, and none that was left in. read has one read that waits behind a Konnektor.
+        query = urllib.parse.urlencode({"after": cursor, "next": True, "read": True})
         request = urllib.request.Request(f"{url}/v1/poll?{query}", headers={"Authorization": f"Bearer {token}"})
         try:
             with opener.open(request, timeout=35) as response:
@@ -28,7 +28,7 @@ def polls(url, token):
         except urllib.error.HTTPError:
             sys.exit("The service refuses the request. Check the token.")
         except (OSError, http.client.HTTPException):
-            yield None
+            yield {"state": "the service does not answer"}
             time.sleep(1)
             continue
         yield poll
@@ -42,15 +42,16 @@ def name(card):
     return f"{card['person']['familyName']}, {card['person'].get('givenName', '')}"
 
 
-def at_the_desk(poll):
-    """The id of the present card, or None, and a line about it."""
-    if poll is None:
-        return None, "nobody: the service does not answer"
-    if poll["state"] == "ready":
-        return poll["card"]["id"], f"present: {name(poll['card'])}"
-    if poll["state"] == "removed":
-        return None, "nobody: empty"
-    return None, f"nobody: {poll['problem']['remedy'] if 'problem' in poll else poll['state']}"
+def verdict(card):
+    if card["valid"]:
+        return f"present: {name(card)}"
+    return f"invalid: {name(card)}: {card['warnings'][0]['remedy']}"
+
+
+def why_nobody(poll):
+    if "problem" in poll:
+        return poll["problem"]["remedy"]
+    return "empty" if poll["state"] == "removed" else poll["state"]
 
 
 def main():
@@ -58,16 +59,23 @@ def main():
     token = os.environ.get("EGK_GATEWAY_TOKEN") or sys.exit("EGK_GATEWAY_TOKEN must hold the token.")
     shown = None
     for poll in polls(url, token.strip()):
-        if poll and poll.get("gap"):
+        if poll.get("gap"):
             print("gap: cards may have been missed", flush=True)
+        if poll["state"] == "ready":
+            print(verdict(poll["card"]), flush=True)
+            shown = "a patient"
+            continue
+        # After "ready", this reason only says that the patient's card is still in.
+        if shown == "a patient" and poll.get("problem", {}).get("reason") == "card-already-read":
+            continue
         # This card came and went between two polls. It is not the patient at the desk.
-        if poll and poll["state"] == "removed":
+        if poll["state"] == "removed":
             print(f"already pulled: {name(poll['card'])}", flush=True)
         # A poll that has waited in vain repeats the state, so only a change is shown.
-        now = at_the_desk(poll)
-        if now != shown:
-            print(now[1], flush=True)
-        shown = now
+        why = why_nobody(poll)
+        if why != shown:
+            print(f"nobody: {why}", flush=True)
+        shown = why
 
 
 if __name__ == "__main__":

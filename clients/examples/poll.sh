@@ -9,32 +9,40 @@ name() { printf '%s, %s' "$(value card.person.familyName)" "$(value card.person.
 
 # A poll that has waited in vain repeats the state, so only a change is shown.
 shown=
-show() {
-  [ "$1" = "$shown" ] || printf '%s\n' "$2"
+nobody() {
+  [ "$1" = "$shown" ] || printf 'nobody: %s\n' "$1"
   shown=$1
 }
 
 cursor=
 while :; do
   # On standard input, the token stays out of the list of processes.
-  # maxAgeSeconds passes over a card that was left in, and read=true reads one that waits behind a Konnektor.
+  # next=true gives each card once, and none that was left in. read=true reads one that waits behind a Konnektor.
   answer=$(printf 'Authorization: Bearer %s\n' "$EGK_GATEWAY_TOKEN" |
     curl --silent --fail --noproxy '*' --max-time 35 --header @- --get \
-      --data 'format=text&maxAgeSeconds=120&read=true' --data-urlencode "after=$cursor" "$url/v1/poll")
+      --data 'format=text&next=true&read=true' --data-urlencode "after=$cursor" "$url/v1/poll")
   case $? in
     0) ;;
     22) echo 'The service refuses the request. Check the token.' >&2 && exit 1 ;;
-    *) show unreachable 'nobody: the service does not answer' && sleep 1 && continue ;;
+    *) nobody 'the service does not answer' && sleep 1 && continue ;;
   esac
 
   [ "$(value gap)" = true ] && echo 'gap: cards may have been missed'
   case $(value state) in
-    ready) show "$(value card.id)" "present: $(name)" ;;
+    ready)
+      if [ "$(value card.valid)" = true ]; then
+        printf 'present: %s\n' "$(name)"
+      else
+        printf 'invalid: %s: %s\n' "$(name)" "$(value card.warnings.0.remedy)"
+      fi
+      shown='a patient'
+      ;;
     # This card came and went between two polls. It is not the patient at the desk.
-    removed) printf 'already pulled: %s\n' "$(name)" && show empty 'nobody: empty' ;;
+    removed) printf 'already pulled: %s\n' "$(name)" && nobody empty ;;
     *)
       remedy=$(value problem.remedy)
-      show "$(value state)$remedy" "nobody: ${remedy:-$(value state)}"
+      # After "ready", this reason only says that the patient's card is still in.
+      [ "$(value problem.reason), $shown" = 'card-already-read, a patient' ] || nobody "${remedy:-$(value state)}"
       ;;
   esac
 

@@ -1,20 +1,50 @@
 /** The polling examples, run as their headers say. The web page is in browser-client.test.ts. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { rmSync } from 'node:fs';
+import http from 'node:http';
+import path from 'node:path';
 import { createInterface } from 'node:readline';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { packageFile } from '../../service/support/package.js';
 import { gatewayForTest, gatewayWithReaders } from '../support/cards.js';
-import { startGateway } from '../support/gateway.js';
+import { scratchFolder, startGateway } from '../support/gateway.js';
+import { POWERSHELL } from './install-files.js';
+import { execute, outputOf } from './install-root.js';
+
+const example = (name) => packageFile(`clients/examples/${name}`);
+const scratch = scratchFolder();
+
+const FOR_POWERSHELL = {
+  DOTNET_ROOT: path.join(POWERSHELL, 'lib/dotnet'),
+  POWERSHELL_TELEMETRY_OPTOUT: '1',
+  POWERSHELL_UPDATECHECK: 'Off',
+  HOME: scratch,
+};
+
+/** The environment names it, and no example may use it. */
+const proxy = http.createServer((_, response) => response.writeHead(502).end());
+
+beforeAll(async () => {
+  outputOf(await execute('fpc', [`-FE${scratch}`, example('poll.pas')]));
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+});
+afterAll(() => {
+  proxy.close();
+  rmSync(scratch, { recursive: true, force: true });
+});
 
 describe.each([
-  ['sh', 'poll.sh'],
-  ['python3', 'poll.py'],
-])('%s %s', (command, file) => {
+  ['poll.sh', ['sh', example('poll.sh')], {}],
+  ['poll.py', ['python3', example('poll.py')], {}],
+  ['poll.pas', [path.join(scratch, 'poll')], {}],
+  ['poll.ps1', [path.join(POWERSHELL, 'bin/pwsh'), '-NoProfile', example('poll.ps1')], FOR_POWERSHELL],
+])('%s', (_, [command, ...args], variables) => {
   function run({ url, token }) {
-    const env = { ...process.env, EGK_GATEWAY_TOKEN: token };
+    const proxied = { http_proxy: `http://127.0.0.1:${proxy.address().port}`, no_proxy: '', NO_PROXY: '' };
+    const env = { ...process.env, ...variables, ...proxied, EGK_GATEWAY_TOKEN: token };
     // In a group of its own, so that a signal reaches the shell's curl too.
-    const child = spawn(command, [packageFile(`clients/examples/${file}`), url], { env, detached: true });
+    const child = spawn(command, [...args, url], { env, detached: true });
     const signal = (name) => child.exitCode === null && process.kill(-child.pid, name);
     onTestFinished(() => void signal('SIGKILL'));
     const lines = [];
@@ -43,6 +73,21 @@ describe.each([
 
     const { remedy } = await gateway.insert(gateway.left, 'kvk-inconsistent');
     await says(`nobody: ${remedy}`);
+  });
+
+  test('gives the verdict, and takes no card a second time after its own restart', async () => {
+    const gateway = await gatewayWithReaders();
+    const first = run(gateway);
+    await first.says('nobody: empty');
+    await gateway.insert(gateway.left, 'egk-expired');
+    const { warnings } = (await gateway.call('POST', '/v1/read', {})).body;
+    await first.says(`invalid: Wendländer, Tobias: ${warnings[0].remedy}`);
+
+    const second = run(gateway);
+    const { problem } = (await gateway.call('GET', '/v1/poll?next=true')).body;
+    expect(problem.reason).toBe('card-already-read');
+    await second.says(`nobody: ${problem.remedy}`);
+    expect(first.lines.at(-1)).toMatch(/^invalid/);
   });
 
   test('has no patient while the service is away, and tells of the gap after its restart', async () => {
