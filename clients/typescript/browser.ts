@@ -82,7 +82,7 @@ export async function findBlocker(
   if (!isFirefox && failedAfterMs > FASTEST_PERSON_MS && (await mayBeAsking(url))) return 'dismissed';
   if (location.protocol !== 'https:' || url.protocol !== 'http:') return undefined;
   if (navigator.vendor?.startsWith('Apple')) return 'mixed-content';
-  // A browser that has a permission for the local network asks for that instead.
-  const isExempt = LOOPBACK.test(url.hostname) || (PRIVATE.test(url.hostname) && permission !== undefined);
-  return isExempt ? undefined : 'mixed-content';
+  // Since Chrome has a permission for the local network, it asks for that instead. Firefox has one, and still refuses.
+  const asksInstead = PRIVATE.test(url.hostname) && permission !== undefined && !isFirefox;
+  return LOOPBACK.test(url.hostname) || asksInstead ? undefined : 'mixed-content';
 }

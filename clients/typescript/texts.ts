@@ -43,7 +43,7 @@ export const ENTITLEMENT_TEXTS = {
   invalid: ['Das Ersatzverfahren ist nicht zulässig.', 'The Ersatzverfahren is not allowed.'],
   unproven: [
     'Hilft das nicht, darf das Ersatzverfahren angewendet werden.',
-    'If that does not help, the Ersatzverfahren may be used.',
+    'Failing that, the Ersatzverfahren may be used.',
   ],
 } as const;
 

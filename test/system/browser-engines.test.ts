@@ -18,6 +18,7 @@ import { clientFor, scratchFolder, spawnGateway, startGateway } from '../support
 import { folderForTest } from '../support/scratch.js';
 import { isolatedPty } from '../terminals/isolated-pty.js';
 import { startSite } from './browser.js';
+import { privateAddressForTest } from './engine-desktop.js';
 import { launch } from './engines.js';
 import { outcomesOf, twice } from './outcomes.js';
 import { linkById, listingPorts, ORGA } from './ports.js';
@@ -212,6 +213,14 @@ describe.each(['Firefox', 'WebKit'])('in %s', (name) => {
       const { url } = await gatewayForTest({ allowHosts: ['gateway.test'] });
       const page = await browser.open(secureOrigin());
       expect(await outcomesOf(page, { url: url.replace('127.0.0.1', 'gateway.test') })).toEqual(
+        twice('blocked-by-browser: mixed-content'),
+      );
+    });
+
+    // Chromium lets it through.
+    test('names mixed content when an HTTPS page calls a private address without TLS', async () => {
+      const { url } = await gatewayForTest({ listen: [privateAddressForTest()] });
+      expect(await outcomesOf(await browser.open(secureOrigin()), { url })).toEqual(
         twice('blocked-by-browser: mixed-content'),
       );
     });

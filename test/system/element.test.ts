@@ -102,6 +102,7 @@ test.each([
   other.insert(sampleCard('egk-private'));
   await check('Which reader', 'Welches Lesegerät');
   await page.getByRole('button').last().click();
+  await element.shows('Reuß');
   await check('Another card is still in', 'noch eine andere Karte');
   other.remove();
   await simulate('insert', { sample: 'egk-shortened' });

@@ -4,15 +4,17 @@ import { chromium } from 'playwright-core';
 
 const QUIET = '--disable-gpu --disable-quic --disable-background-networking --disable-component-update';
 
-/** `hosts` are names for this machine. Pages from `publicPorts` count as pages from the internet. */
+/** `hosts` are names for this machine. Pages from `publicPorts` count as pages from the internet, with HTTPS. */
 export async function launchChromium(desktop, { hosts, publicPorts }) {
   await desktop.startScreen();
+  const publicOrigins = hosts.flatMap((host) => publicPorts.map((port) => `http://${host}:${port}`));
   const browser = await chromium.launch({
     executablePath: '/usr/bin/chromium',
     headless: false,
     env: desktop.env,
     args: [
       ...QUIET.split(' '),
+      `--unsafely-treat-insecure-origin-as-secure=${publicOrigins.join()}`,
       `--host-resolver-rules=${hosts.map((host) => `MAP ${host} 127.0.0.1`).join()}`,
       `--ip-address-space-overrides=${publicPorts.map((port) => `127.0.0.1:${port}=public`).join()}`,
     ],
@@ -37,6 +39,7 @@ export async function launchChromium(desktop, { hosts, publicPorts }) {
         goto: (url) => page.goto(url),
         reload: () => page.reload(),
         evaluate: (expression) => page.evaluate(expression),
+        frames: () => page.frames(),
         errors: async () => errors,
         toFront: () => page.bringToFront(),
         async perform({ actions }) {

@@ -1,13 +1,28 @@
 /** What the browsers need of the system: a home of their own, and programs that end with their children. */
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
+import { onTestFinished } from 'vitest';
 import { scratchFolder } from '../support/gateway.js';
 
 const START_MS = 120_000;
 
-export function privateDesktop() {
+function requireIsolation() {
   if (!process.env.EGK_TEST_ISOLATED) throw new Error('Run the browsers inside test/system/isolate.');
+}
+
+/** Gives the loopback device an address of a local network, until the test ends. */
+export function privateAddressForTest() {
+  requireIsolation();
+  const address = '192.168.77.1';
+  const change = (verb) => void execFileSync('ip', ['address', verb, `${address}/32`, 'dev', 'lo']);
+  change('replace');
+  onTestFinished(() => change('delete'));
+  return address;
+}
+
+export function privateDesktop() {
+  requireIsolation();
   const home = scratchFolder();
   const env = { PATH: process.env.PATH, HOME: home, TMPDIR: home, LANG: 'C.UTF-8', NO_AT_BRIDGE: '1' };
   const running = [];

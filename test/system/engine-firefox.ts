@@ -38,8 +38,8 @@ async function connect(url) {
   return { socket, send };
 }
 
-/** `hosts` are names for this machine. Pages from `publicPorts` count as pages from the internet. */
-export async function launchFirefox(desktop, { hosts, publicPorts }) {
+/** `hosts` are names for this machine. Pages from `publicPorts` count as pages from the internet. `policies` is the text of a policies.json. */
+export async function launchFirefox(desktop, { hosts, publicPorts, policies }) {
   const [profile, downloads] = ['profile', 'downloads'].map((name) => path.join(desktop.home, name));
   for (const folder of [profile, downloads]) mkdirSync(folder);
   const preferences = {
@@ -58,7 +58,14 @@ export async function launchFirefox(desktop, { hosts, publicPorts }) {
   writeFileSync(path.join(profile, 'user.js'), lines.join(''));
 
   const flags = '--headless --no-remote --remote-allow-system-access --remote-debugging-port 0 --profile';
-  const [url] = await desktop.run('firefox-esr', [...flags.split(' '), profile]).says(/ws:\/\/\S+(?=\n)/);
+  const command = ['firefox-esr', ...flags.split(' '), profile];
+  if (policies) {
+    mkdirSync(path.join(desktop.home, 'distribution'));
+    writeFileSync(path.join(desktop.home, 'distribution/policies.json'), policies);
+    const mount = 'mount --bind distribution /usr/lib/firefox-esr/distribution && exec "$@"';
+    command.unshift('unshare', '--mount', 'sh', '-c', mount, 'sh');
+  }
+  const [url] = await desktop.run(command[0], command.slice(1)).says(/ws:\/\/\S+(?=\n)/);
   const { socket, send } = await connect(`${url}/session`);
   await send('session.new', { capabilities: { alwaysMatch: { acceptInsecureCerts: true } } });
   await send('session.subscribe', { events: ['log.entryAdded'] });

@@ -6,6 +6,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { inProject } from '../../deploy/packaging/workspace.js';
 import { ORIGIN } from '../client/support.js';
 import { startGateway } from '../support/gateway.js';
+import { startSite } from './browser.js';
+import { launch } from './engines.js';
 import { SYSTEM_PATH, throwAwayRoot } from './install-root.js';
 
 const QUIET =
@@ -55,4 +57,22 @@ test('the policy template lets the public page that it names reach the gateway u
 
   await expect.poll(() => named.report, { timeout: 90_000 }).toBe('state=granted&reached=true');
   await expect.poll(() => other.report).toMatch(/^state=(prompt|denied)&/);
+});
+
+test("Firefox's policy template lets the public page that it names reach the gateway unasked, and no other", async () => {
+  const [gateway, site] = await Promise.all([startGateway(), startSite()]);
+  onTestFinished(() => Promise.all([gateway.stop(), site.stop()]));
+  const browser = await launch('Firefox', {
+    hosts: ['praxis.example', 'other.example'],
+    publicPorts: [site.port],
+    policies: readFileSync(inProject('deploy/browser-policies/firefox.json'), 'utf8'),
+  });
+  onTestFinished(() => browser.close());
+  const reachFrom = async (host) =>
+    (await browser.open(`http://${host}:${site.port}`)).evaluate(
+      `fetch('${gateway.url}/v1/about').then(() => 'reached', () => 'refused')`,
+    );
+  expect(await reachFrom('praxis.example')).toBe('reached');
+  const [other] = await Promise.all([reachFrom('other.example'), browser.answerPrompt('Block')]);
+  expect(other).toBe('refused');
 });

@@ -16,6 +16,10 @@ export const OWN_TEXTS = {
     'Open "eGK Gateway" on this computer, and under "Applications" approve the request with this number.',
   ],
   unavailable: ['Karten können nicht gelesen werden', 'Cards cannot be read'],
+  notApproved: [
+    'Die Anfrage dieser Anwendung wurde abgelehnt oder nicht rechtzeitig erlaubt.',
+    "This application's request was declined, or not approved in time.",
+  ],
   lastCard: ['Vorige Karte', 'Previous card'],
   otherCard: ['Es steckt noch eine andere Karte.', 'Another card is still in.'],
 } as const;
@@ -90,7 +94,8 @@ export function messageFor(screen: Screen, t: Translate): Message {
       return { symbol: 'key', title: t(OWN_TEXTS.pairing), lines };
     }
     case 'unavailable': {
-      const { message, remedy } = screen.error;
+      const { reason, message, remedy } = screen.error;
+      if (reason === 'pairing-unknown') return prompt('warn', OWN_TEXTS.unavailable, OWN_TEXTS.notApproved);
       return {
         symbol: 'warn',
         title: t(OWN_TEXTS.unavailable),
