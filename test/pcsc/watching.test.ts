@@ -100,6 +100,14 @@ describe('readers', () => {
     expect(service.calls('connect')).toEqual([]);
   });
 
+  test.each([
+    ['"Acme * 01"', ['Acme 00 00', 'Acme 00 01', 'Big Acme 01 01'], ['pcsc-acme-0', 'pcsc-big-acme-1']],
+    ['"Acme * 01"', ['Acme 03 00', 'Acme 03 01'], ['pcsc-acme-0']],
+    ['"Acme"', ['Acme', 'Acme 01'], ['pcsc-acme-01']],
+  ])('%s in quotes ignores one reader of %j', async (text, names, left) => {
+    await expect.poll(watch(names, { ignoreReaders: [text] }).ids).toEqual(left);
+  });
+
   test('all sixteen readers that pcsc-lite can have are watched', async () => {
     const names = Array.from({ length: 15 }, (_, index) => `Reader ${index} 00 00`);
     const { service, seen, presence } = watch([...names, NAME], { timing: { watch: 10 } });

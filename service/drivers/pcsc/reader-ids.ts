@@ -12,3 +12,12 @@ export function idFor(name: string, platform: Platform, taken: ReadonlySet<strin
   for (let twin = 2; taken.has(candidate); twin++) candidate = `${id}-${twin}`;
   return candidate;
 }
+
+/**
+ * Whether one of these texts is in the reader's name, in any case. A text in double quotes has to be the whole name, and
+ * may have * for pcsc-lite's index, which changes on replugging.
+ */
+export function isIgnored(name: string, texts: readonly string[]): boolean {
+  const spellings = [name, name.replace(INDEX_AND_SLOT, '$1 * $2')].map((one) => `"${one.toLowerCase()}"`);
+  return texts.some((text) => spellings.some((spelling) => spelling.includes(text.toLowerCase())));
+}

@@ -7,7 +7,7 @@ import { problemOf, translated } from './errors.js';
 import { NativeError } from './native-error.js';
 import { Occupancy } from './occupancy.js';
 import { PLATFORMS } from './platforms.js';
-import { idFor } from './reader-ids.js';
+import { idFor, isIgnored } from './reader-ids.js';
 import type { Remote } from './remote.js';
 import { PcscSlot, type Surroundings } from './slot.js';
 
@@ -90,7 +90,7 @@ export class Watcher implements Driver {
 
   #update(host: DriverHost, readers: readonly ReaderSight[]): void {
     const wanted = readers
-      .filter(({ name, state }) => !(state & STATE.unknown) && !this.#ignores(name))
+      .filter(({ name, state }) => !(state & STATE.unknown) && !isIgnored(name, this.ignoreReaders))
       .sort((a, b) => (a.name < b.name ? -1 : 1));
     // Detaching comes first, so that a reader which is back under another index finds its id free.
     for (const [name, { link, occupancy }] of this.#attached) {
@@ -120,10 +120,6 @@ export class Watcher implements Driver {
   #goDown(host: DriverHost, fault: Fault): void {
     for (const { link, occupancy } of this.#attached.values()) link.report(occupancy.lose(fault));
     host.down(fault);
-  }
-
-  #ignores(name: string): boolean {
-    return this.ignoreReaders.some((text) => name.toLowerCase().includes(text.toLowerCase()));
   }
 
   #unavailable(): Fault {
