@@ -1673,6 +1673,8 @@ export interface components {
       demo: boolean;
       /** @description A printer is configured */
       printer: boolean;
+      /** @description A card has been read since the service started */
+      hasRead?: boolean;
       drivers: components['schemas']['DriverStatus'][];
     };
     /** TraceEntry */

@@ -27,6 +27,8 @@ function add(series: Map<string, number>, name: string, amount: number): void {
 }
 
 export class Metrics {
+  /** Whether any read has given a card. */
+  hasRead = false;
   readonly #reads = new Map<string, number>();
   readonly #durations = new Map<string, number>();
 
@@ -55,6 +57,7 @@ export class Metrics {
 
   count(event: HubEvent): void {
     if (event.type !== 'card.read' && event.type !== 'card.failed' && event.type !== 'attempt.failed') return;
+    this.hasRead ||= event.type === 'card.read';
     const { transport } = event.reader;
     const { seconds } = 'read' in event ? event.read : event;
     const reason = ('read' in event ? faultIn(event.read) : event.fault)?.reason;

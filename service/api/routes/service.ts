@@ -39,13 +39,14 @@ export const SERVICE_ROUTES: readonly Route[] = [
     summary: 'Each driver with its state and last fault',
     access: 'token',
     answer: { description: 'The status', content: asJson(Status) },
-    handle: ({ services: { hub, config }, language }) =>
+    handle: ({ services: { hub, config, metrics }, language }) =>
       json({
         version: VERSION,
         instanceId: hub.instanceId,
         uptimeSeconds: Math.floor(process.uptime()),
         demo: config.demo,
         printer: config.printer.path !== undefined,
+        hasRead: metrics.hasRead,
         drivers: hub.drivers.map((driver) => presentDriver(driver, language)),
       } satisfies Status),
   }),

@@ -35,6 +35,7 @@ export const Status = Type.Object(
     uptimeSeconds: Type.Integer(),
     demo: Type.Boolean({ description: 'The simulator is running' }),
     printer: Type.Boolean({ description: 'A printer is configured' }),
+    hasRead: Type.Optional(Type.Boolean({ description: 'A card has been read since the service started' })),
     drivers: Type.Array(
       Type.Object(
         {
