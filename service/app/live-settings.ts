@@ -6,7 +6,7 @@ import { fitsOnPage } from '../core/formats/form/choices.js';
 import type { FormSettings } from '../core/model/options.js';
 import type { NewTerminal, Port, SettingName, Settings, SettingsChange } from '../core/model/settings.js';
 import { ProblemError } from '../core/problems/fault.js';
-import { inWords, saving } from '../core/problems/system-error.js';
+import { saving, sentence } from '../core/problems/system-error.js';
 import type { Hub } from '../readers/hub.js';
 import type { Log } from '../support/log.js';
 import { Queue } from '../support/queue.js';
@@ -135,8 +135,8 @@ export class LiveSettings implements Adjustments {
     try {
       next = withStored(config, change);
     } catch (error) {
-      const { de, en } = inWords(error, 'Eine Einstellung ist ungültig');
-      throw invalid(de, en);
+      // The configuration's own words for the cause are English.
+      throw invalid(`Ein Wert für ${names.join(', ')} ist ungültig oder doppelt.`, sentence(error));
     }
     if (names.some((name) => name.startsWith('offset'))) requireRoom(next.form);
     const stored = { ...this.stored, ...change };
