@@ -5,6 +5,7 @@ import iconv from 'iconv-lite';
 import { BOXES, FRAME, GRID } from '../service/core/formats/form/frame.js';
 import { FORMATS } from '../service/core/formats/table.js';
 import { DEFAULT_FORM } from '../service/core/model/options.js';
+import { CATALOGUE } from '../service/core/problems/catalogue.js';
 
 export const FOR_BROWSERS = {
   bundle: true,
@@ -43,6 +44,7 @@ export async function buildConsole(root: string): Promise<void> {
     loader: { '.html': 'copy', '.svg': 'copy' },
     define: {
       FORMATS: JSON.stringify(formats),
+      PROBLEMS: JSON.stringify(CATALOGUE),
       FORM: JSON.stringify(formMeasures()),
       CP437: JSON.stringify(iconv.decode(everyByte, 'cp437')),
     },

@@ -40,6 +40,14 @@ export function svg(
   return element;
 }
 
+/** For what a person must see when it appears, also if they had scrolled down in what was there before. */
+export function inView(element: HTMLElement): HTMLElement {
+  requestAnimationFrame(
+    () => element.getBoundingClientRect().top < 0 && element.scrollIntoView({ block: 'center' }),
+  );
+  return element;
+}
+
 /** A piece of the page. While its key stays the same it is left alone, with its focus, choices and selection. */
 export interface Part {
   key: string;

@@ -16,9 +16,12 @@ export function download(content: Uint8Array | string, name: string, signal: Abo
   h('a', { href, download: name }).click();
 }
 
-/** A browser's list of downloads is kept for long, so the name says nothing of the person. */
+/**
+ * A browser's list of downloads is kept for long, so the name says nothing of the person. It takes the id's random end,
+ * since all ids of one run begin alike.
+ */
 export const fileName = (cardId: string, kind: string, extension: string): string =>
-  `card-${cardId.slice(0, 8)}-${kind}.${extension}`;
+  `card-${cardId.slice(-8)}-${kind}.${extension}`;
 
 export async function copy(text: string, shown: HTMLElement): Promise<void> {
   try {

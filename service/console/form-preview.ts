@@ -45,7 +45,12 @@ export function formPreview(
   doctor?: Settings['doctors'][number],
 ): SVGElement {
   const { grid, boxes } = FORM;
-  const today = new Date().toLocaleDateString('de-DE', { day: '2-digit', month: '2-digit', year: '2-digit' });
+  const today = new Date().toLocaleDateString('de-DE', {
+    day: '2-digit',
+    month: '2-digit',
+    year: '2-digit',
+    timeZone: 'Europe/Berlin',
+  });
   const cell = (text = '', width: number): string => text.slice(0, 9).padEnd(width);
   const lines = [...PATIENT, cell(doctor?.siteNumber, 10) + cell(doctor?.doctorNumber, 11) + today];
   const frame = boxes.map(

@@ -1,7 +1,8 @@
 /** Fields and forms. The browser checks the input, and nothing is ever submitted to an address. */
+import { perform } from './actions.js';
 import { type Attributes, type Child, h } from './dom.js';
 import { t } from './language.js';
-import { hint, perform } from './widgets.js';
+import { hint } from './widgets.js';
 
 export const input = (attributes: Attributes): HTMLInputElement =>
   h('input', { autocomplete: 'off', spellcheck: 'false', ...attributes });

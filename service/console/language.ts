@@ -18,8 +18,13 @@ const locale = (): string => t('de-DE', 'en-GB');
 
 export const formatNumber = (value: number): string => value.toLocaleString(locale());
 
+/** In German time, like the day of reading, whatever the computer's time zone. */
 export function formatMoment(iso: string): string {
-  return new Date(iso).toLocaleString(locale(), { dateStyle: 'medium', timeStyle: 'short' });
+  return new Date(iso).toLocaleString(locale(), {
+    dateStyle: 'medium',
+    timeStyle: 'short',
+    timeZone: 'Europe/Berlin',
+  });
 }
 
 /** A card's date may lack its day or month, and names no time zone. Whatever follows the date is left out. */

@@ -1,5 +1,7 @@
+import { ignoreRepeats } from './actions.js';
 import { h, part, region } from './dom.js';
 import { chooseLanguage, language } from './language.js';
+import { drafts } from './memory.js';
 import { clearToast, LIVE_REGIONS } from './messages.js';
 import { Session } from './session.js';
 import { shell } from './shell.js';
@@ -28,7 +30,10 @@ function start(arrival?: Arrival): void {
 }
 
 document.body.append(root, ...LIVE_REGIONS);
+ignoreRepeats();
 void signIn().then(start);
+
+addEventListener('beforeunload', (event) => drafts.size > 0 && event.preventDefault());
 
 // A page that the browser keeps for its back button must not keep a card.
 addEventListener('pagehide', () => show([]));

@@ -30,6 +30,9 @@ const withUnsaved = <Grant>(valid: Grant[], unsaved: Grant[] = []): Grant[] => [
   ...unsaved.map((grant) => ({ ...grant, unsaved: true })),
 ];
 
+const isArrival = ({ type, reader }: { type: string; reader: Reader }): boolean =>
+  type === 'card.inserted' || reader.state === 'waiting';
+
 /** Drivers, tokens, settings and the simulator have no events. */
 const POLL_MS = 1500;
 
@@ -48,12 +51,12 @@ export class Session {
   programs: Program[] = [];
   settings?: Settings;
   simulator?: Simulator;
-  /** A card has been read since this page was opened. */
-  hasRead = false;
   /** By reader: when this page first saw the card that is in it. */
   readonly firstSeen = new Map<string, number>();
-  /** By reader: the problem of this page's last request for the card that is in it. */
-  readonly refusals = new Map<string, { problem: Problem; presentSince?: string }>();
+  /** By reader: the problem of this page's last request for the card that is in it, and the reader as it was then. */
+  readonly refusals = new Map<string, { problem: Problem; asked: Reader }>();
+  /** The last card left before it was read, and none has come since. */
+  pulledEarly?: { problem: Problem; at: number };
   readonly #changes = new EventTarget();
   /** Numbers the polls, so that a late answer cannot replace a newer one. */
   #asked = 0;
@@ -82,6 +85,11 @@ export class Session {
 
   get requests(): Pairing[] {
     return this.pairings.filter(({ state }) => state === 'pending');
+  }
+
+  /** The requests whose page is still there to be let in. */
+  get openRequests(): Pairing[] {
+    return this.requests.filter(({ pageGone }) => !pageGone);
   }
 
   /** The names of the applications and programs that may read cards. */
@@ -119,6 +127,11 @@ export class Session {
 
   changed(): void {
     this.#changes.dispatchEvent(new Event('change'));
+  }
+
+  /** An empty reader shows no problem, so this one has to be kept. */
+  notePulled(problem: Problem): void {
+    if (problem.reason === 'card-removed') this.pulledEarly = { problem, at: Date.now() };
   }
 
   async refresh(): Promise<void> {
@@ -166,6 +179,9 @@ export class Session {
     }
     this.readers.sort((a, b) => a.name.localeCompare(b.name) || a.id.localeCompare(b.id));
     this.#noteCards();
+    if (event.type === 'card.failed' && event.reader.kind === 'stationary') this.notePulled(event.problem);
+    else if ('reader' in event && event.reader.kind === 'stationary' && isArrival(event))
+      this.pulledEarly = undefined;
     // No name is spoken: a waiting room may be listening.
     if (event.type === 'card.read') announce(t('Karte gelesen.', 'Card read.'));
     if (event.type === 'card.failed') announce(event.problem.title);
@@ -178,7 +194,6 @@ export class Session {
     for (const notes of [this.firstSeen, this.refusals])
       for (const id of notes.keys()) if (!holding.some((reader) => reader.id === id)) notes.delete(id);
     for (const { id } of holding) if (!this.firstSeen.has(id)) this.firstSeen.set(id, Date.now());
-    this.hasRead ||= holding.some(({ state }) => state === 'ready');
   }
 
   #lose(link: Link): void {
@@ -193,6 +208,7 @@ export class Session {
       programs: [],
       settings: undefined,
       simulator: undefined,
+      pulledEarly: undefined,
     });
     this.firstSeen.clear();
     this.changed();

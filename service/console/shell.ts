@@ -3,13 +3,15 @@ import type { Language } from '../../clients/typescript/index.js';
 import { h, part, type Parts } from './dom.js';
 import { icon } from './icons.js';
 import { language, t } from './language.js';
+import { drafts } from './memory.js';
 import type { Link, Session } from './session.js';
 import { applicationsView } from './views/applications.js';
 import { cardView } from './views/card.js';
 import { devicesView } from './views/devices.js';
 import { disconnected } from './views/disconnected.js';
-import { formView } from './views/form.js';
+import { FORM_CHANGES, formView } from './views/form.js';
 import { mobileView } from './views/mobile.js';
+import { NEW_TOKEN } from './views/programs.js';
 import { referenceView } from './views/reference.js';
 import { startView } from './views/start.js';
 import { badge, type Tone } from './widgets.js';
@@ -28,8 +30,10 @@ const APPLICATIONS: View = {
   hash: '#applications',
   title: ['Anwendungen', 'Applications'],
   render: applicationsView,
-  attention: ({ requests, pairings, programs }) =>
-    requests.length + [...pairings, ...programs].filter(({ unsaved }) => unsaved).length,
+  attention: ({ openRequests, pairings, programs }) =>
+    openRequests.length +
+    [...pairings, ...programs].filter(({ unsaved }) => unsaved).length +
+    Number(drafts.has(NEW_TOKEN)),
 };
 const REFERENCE: View = { hash: '#api', title: ['API', 'API'], render: referenceView };
 
@@ -43,10 +47,15 @@ const VIEWS: readonly View[] = [
     title: ['Geräte', 'Devices'],
     render: devicesView,
     attention: ({ status, readers }) =>
-      status?.drivers.filter(({ state }) => state === 'down').length ||
+      status?.drivers.filter(({ state, warnings }) => state === 'down' || warnings).length ||
       readers.filter(({ state }) => state === 'offline').length,
   },
-  { hash: '#form', title: ['Formular', 'Form'], render: formView },
+  {
+    hash: '#form',
+    title: ['Formular', 'Form'],
+    render: formView,
+    attention: () => Number(drafts.has(FORM_CHANGES)),
+  },
   REFERENCE,
 ];
 
@@ -123,7 +132,7 @@ function content(session: Session): Parts {
     (view === REFERENCE && link.state === 'signed-out');
   return [
     part(['title', title], () => h('h1', { class: 'unseen' }, title)),
-    view !== APPLICATIONS && session.requests.length > 0 && part('request', requestBanner),
+    view !== APPLICATIONS && session.openRequests.length > 0 && part('request', requestBanner),
     usable ? part(view.hash, (signal) => view.render(session, signal)) : disconnected(link),
   ];
 }

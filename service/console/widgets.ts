@@ -1,8 +1,10 @@
 import { hasReason, type Problem } from '../../clients/typescript/index.js';
+import { DESK_TEXTS } from '../../clients/typescript/texts.js';
+import { perform } from './actions.js';
 import { type Child, fill, h, keepingFocus } from './dom.js';
 import { icon, type IconName } from './icons.js';
 import { t } from './language.js';
-import { clearToast, tellFailure, wordsFor } from './messages.js';
+import { wordsFor } from './messages.js';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain' | 'simulated';
 
@@ -42,15 +44,23 @@ export function problemDetail({ title, detail, makerText }: Problem): Child {
   return [detail !== `${title}.` && hint(detail), makerText && hint(makerText)];
 }
 
-export function problemNotice(problem: Problem, tone: 'warn' | 'bad' = 'bad'): HTMLElement {
+export function problemNotice(
+  problem: Problem,
+  tone: 'warn' | 'bad' = 'bad',
+  readerName?: string,
+): HTMLElement {
   return notice(
     tone,
-    h('p', {}, h('strong', {}, problem.title)),
+    h('p', {}, readerName && `${readerName}: `, h('strong', {}, problem.title)),
     h('p', {}, problem.remedy),
     problemDetail(problem),
     problemFacts(problem),
   );
 }
+
+/** For a warning of a card or of a driver. */
+export const warningNotice = ({ message, remedy }: { message: string; remedy: string }): HTMLElement =>
+  notice('warn', h('p', {}, h('strong', {}, message)), h('p', {}, remedy));
 
 export type Fact = readonly [label: string, value: Child];
 
@@ -70,20 +80,6 @@ interface ButtonOptions {
   focus?: string;
   /** For screen readers, where several buttons have the same text. */
   about?: string;
-}
-
-/** Takes no second click while its action runs, and tells of a failure. It is never `disabled`, which drops the focus. */
-export async function perform(trigger: Element, act: () => unknown): Promise<void> {
-  if (trigger.hasAttribute('aria-disabled')) return;
-  trigger.setAttribute('aria-disabled', 'true');
-  clearToast();
-  try {
-    await act();
-  } catch (error) {
-    if ((error as Error).name !== 'AbortError') tellFailure(error);
-  } finally {
-    trigger.removeAttribute('aria-disabled');
-  }
 }
 
 export function button(
@@ -146,7 +142,7 @@ export function loaded(
     notice(
       'warn',
       h('p', {}, wordsFor(error).join(' ')),
-      hasReason(error, 'not-running') && actions(button(t('Erneut versuchen', 'Try again'), attempt)),
+      hasReason(error, 'not-running') && actions(button(t(...DESK_TEXTS.tryAgain), attempt)),
     );
   void attempt();
   return container;

@@ -2,39 +2,19 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import axe from 'axe-core';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { FORMATS } from '../../service/core/formats/table.js';
+import { CATALOGUE } from '../../service/core/problems/catalogue.js';
 import { SimulatedReader } from '../../service/drivers/simulator/reader.js';
 import { buildEgk } from '../../service/drivers/simulator/samples/build-egk.js';
-import { ORIGIN, pairingsOf } from '../client/support.js';
+import { pairingsOf } from '../client/support.js';
 import { gatewayForTest, gatewayWithReaders, sampleCard } from '../support/cards.js';
 import { startGateway } from '../support/gateway.js';
 import { fileForTest } from '../support/scratch.js';
-import {
-  downloaded,
-  goTo,
-  launchChromium,
-  openConsole,
-  openPage,
-  press,
-  shows,
-  startSite,
-} from './browser.js';
+import { downloaded, goTo, openPage, press, shows, startSite } from './browser.js';
+import { consoleInBrowser } from './console.js';
 
-let browser;
-beforeAll(async () => void (browser = await launchChromium()));
-afterAll(() => browser?.close());
-
-async function demo({ page: options, ...settings } = {}) {
-  const gateway = await gatewayForTest({ demo: true, ...settings });
-  const page = await openConsole(browser, gateway, options);
-  await shows(page, 'Marlene Hößler');
-  const simulate = async (action, body) => (await gateway.call('POST', `/v1/simulator/${action}`, body)).body;
-  const stored = async () => (await gateway.call('GET', '/v1/simulator')).body.mobile.records;
-  const askForPairing = async (wish) =>
-    (await gateway.call('POST', '/v1/pairings', wish, { headers: { origin: ORIGIN } })).body;
-  return { gateway, page, simulate, stored, askForPairing };
-}
+const { browser, open, demo } = consoleInBrowser();
 
 /** Erases records through the API, as the practice software would. */
 async function takeRecords(gateway, count) {
@@ -76,7 +56,7 @@ describe('the link', () => {
 
   test('cannot be opened in a frame', async () => {
     const [gateway, site] = await Promise.all([gatewayForTest(), startSite()]);
-    const page = await openPage(browser, site.origin);
+    const page = await openPage(browser(), site.origin);
     site.stop();
     await page.setContent(`<iframe src="${gateway.url}/"></iframe>`);
     await expect.poll(() => page.errors.join()).toContain("frame-ancestors 'none'");
@@ -114,7 +94,7 @@ describe('a card', () => {
 
   test('leaves the page when the connection is lost', async () => {
     const gateway = await startGateway({ demo: true });
-    const page = await openConsole(browser, gateway);
+    const page = await open(gateway);
     await shows(page, 'Marlene Hößler');
     await gateway.stop();
     await shows(page, 'No connection to the service');
@@ -173,8 +153,13 @@ describe('a card', () => {
     const gateway = await gatewayWithReaders();
     await gateway.insert(gateway.left, 'egk');
     await gateway.insert(gateway.right, 'kvk-private');
-    const page = await openConsole(browser, gateway);
-    for (const text of ['Several cards are inserted', 'Marlene Hößler', 'Roswitha Köhnlechner'])
+    const page = await open(gateway);
+    for (const text of [
+      'Several cards are in',
+      'Please take out every card',
+      'Marlene Hößler',
+      'Roswitha Köhnlechner',
+    ])
       await shows(page, text);
     expect(await page.getByRole('button', { name: 'Pull the card' }).count()).toBe(0);
   });
@@ -188,7 +173,7 @@ test("the demo's buttons insert samples and cause faults, each marked as simulat
   await press(page, 'eGK whose cover has ended');
   await shows(page, 'Tobias Wendländer');
   await shows(page.getByRole('article'), 'Simulated');
-  await shows(page.getByRole('article').locator('.notice'), 'cover');
+  await shows(page.getByRole('article').locator('.verdict'), 'cover');
 
   await page.getByText('Cause a fault').click();
   for (const [button, reason] of [
@@ -209,18 +194,18 @@ describe('a card that has been in for minutes', () => {
 
   test('is pointed out until it is pulled', async () => {
     const { page, simulate } = await demo();
-    expect(await page.content()).not.toContain('hand it back');
+    expect(await page.content()).not.toContain('has been in for');
     await passMinutes(page, 3);
     await shows(page, 'The card has been in for 3 minutes. Please pull it and hand it back.');
     await simulate('remove');
     await shows(page, 'Please insert a card');
-    expect(await page.content()).not.toContain('hand it back');
+    expect(await page.content()).not.toContain('has been in for');
   });
 
   test('is counted from when the page first saw it, if nobody saw it arrive', async () => {
     const reader = new SimulatedReader('desk');
     reader.insert(sampleCard('egk'));
-    const page = await openConsole(browser, await gatewayForTest({ drivers: [reader] }));
+    const page = await open(await gatewayForTest({ drivers: [reader] }));
     await shows(page, 'Marlene Hößler');
     await passMinutes(page, 2);
     await shows(page, 'for at least 2 minutes');
@@ -230,7 +215,7 @@ describe('a card that has been in for minutes', () => {
 
 test("a Konnektor's card is read on request, and checked online only by a button of its own", async () => {
   const gateway = await gatewayForTest({ demo: true, demoKonnektor: true });
-  const page = await openConsole(browser, gateway);
+  const page = await open(gateway);
   await press(page, 'Read the card');
   await shows(page, 'Marlene Hößler');
   expect(await page.content()).not.toContain('Online check:');
@@ -281,7 +266,7 @@ test('a Konnektor that is down is shown with cause and remedy, also beside a rea
 
 test('a driver that is down is shown with its remedy', async () => {
   const gateway = await gatewayForTest({ serial: [{ path: '/dev/no-such-terminal', baud: 9600 }] });
-  const page = await openConsole(browser, gateway);
+  const page = await open(gateway);
   await goTo(page, 'Devices');
   await shows(page, 'Down');
   const { body } = await gateway.call('GET', '/v1/status', undefined, {
@@ -336,9 +321,9 @@ test('erasing is granted only by a tick of its own, which outlasts updates; a re
   const { gateway, page, askForPairing } = await demo();
   const first = await askForPairing({ mayErase: true });
   await page.getByRole('link', { name: 'Review the request' }).click();
-  const request = ({ code }) => page.locator('section', { hasText: code });
-  expect(await request(first).getByRole('checkbox').isChecked()).toBe(false);
-  await request(first).getByRole('checkbox').check();
+  const request = ({ code }) => page.locator('.request', { hasText: code });
+  expect(await request(first).getByRole('checkbox', { name: 'erase' }).isChecked()).toBe(false);
+  await request(first).getByRole('checkbox', { name: 'erase' }).check();
 
   const [second, third] = [await askForPairing({ mayErase: true }), await askForPairing()];
   await press(request(second), 'Approve');
@@ -387,18 +372,24 @@ test('the keyboard reaches the views, and keeps its place while cards come and g
   expect(await page.evaluate('document.activeElement.tagName')).toBe('MAIN');
 });
 
-test('the reference lists every operation and type of the API description, without a token', async () => {
+test('the reference lists every operation, type and problem, without a token', async () => {
   const gateway = await gatewayForTest();
   const { paths, components } = (await gateway.call('GET', '/openapi.json')).body;
-  const page = await openPage(browser, `${gateway.url}/#api`);
+  const page = await openPage(browser(), `${gateway.url}/#api`);
   await page.getByText('/v1/read', { exact: true }).click();
   await shows(page, 'waitSeconds?');
   const operations = Object.values(paths).flatMap((methods) => Object.keys(methods));
   expect(await page.locator('details').count()).toBe(
-    operations.length + Object.keys(components.schemas).length,
+    operations.length + Object.keys(components.schemas).length + Object.keys(CATALOGUE).length,
   );
   await page.getByRole('link', { name: 'Problem' }).first().click();
   await shows(page, 'violations?');
+  await page.getByRole('link', { name: 'Look up an error code' }).click();
+  await page.getByText('3021', { exact: true }).click();
+  await shows(
+    page.locator('details', { hasText: 'kvk-inconsistent' }).last(),
+    CATALOGUE['kvk-inconsistent'].en[2],
+  );
 });
 
 test.each([
@@ -436,7 +427,7 @@ test.each([
     await goTo(page, 'Applications');
     await check('May erase');
     await page.getByLabel('Name of the program').fill('Praxis');
-    await press(page, 'Create a token');
+    await press(page, 'Create an access key');
     await check('shown only this once');
     await goTo(page, 'Start');
     await check('Passed:');

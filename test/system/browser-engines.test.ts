@@ -336,7 +336,7 @@ describe.each(['Firefox', 'WebKit'])('in %s', (name) => {
       await page.choose('Port', 'ORGA 930');
       await page.press('Add terminal');
       terminal.insert(sampleCard('kvk-private'));
-      await page.shows('A card was read, and passed all checks.');
+      await page.shows('A card was read, so the reader works.');
       await page.press('Save the support file');
       expect(unzipSync(await browser.takeDownload(/^egk-gateway-support\.zip$/))).toHaveProperty([
         'trace.json',

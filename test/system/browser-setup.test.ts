@@ -64,7 +64,7 @@ test('a new installation gets from its link to a card on a serial terminal, in a
   await press(page, 'Add terminal');
   await expect.poll(() => stepsDone(page)).toBe(1);
   terminal.insert(sampleCard('kvk-private'));
-  await shows(page, 'A card was read, and passed all checks.');
+  await shows(page, 'A card was read, so the reader works.');
   expect(await page.content()).not.toContain('Köhnlechner');
   terminal.remove();
 

@@ -96,7 +96,7 @@ export async function approveInConsole(consolePage, page) {
   await shows(page, 'Approve code');
   const [code] = /\d{6}/.exec(await page.locator('output').innerText());
   await goTo(consolePage, 'Applications');
-  const request = consolePage.locator('section', { hasText: code });
+  const request = consolePage.locator('.request', { hasText: code });
   await shows(request, new URL(page.url()).origin);
   await press(request, 'Approve');
 }

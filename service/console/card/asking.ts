@@ -2,14 +2,17 @@
 import {
   GatewayError,
   type Problem,
+  type ReadCard,
   type Reader,
   type ReadRequest,
 } from '../../../clients/typescript/index.js';
-import { h, type Part, part, svg } from '../dom.js';
+import { DESK_TEXTS, normaliseCan } from '../../../clients/typescript/texts.js';
+import { type Child, h, type Part, part, svg } from '../dom.js';
 import { field, form, input, submit } from '../forms.js';
 import { t } from '../language.js';
 import type { Session } from '../session.js';
 import { actions, badge, button, hint, placeholder, problemNotice } from '../widgets.js';
+import { problemPanel } from './verdict.js';
 
 /** Long enough for a practice system to finish its own read of the card. */
 const BUSY_SECONDS = 20;
@@ -21,7 +24,8 @@ async function ask(session: Session, reader: Reader, request: () => Promise<unkn
     await request();
   } catch (error) {
     if (!(error instanceof GatewayError && error.problem?.readerId)) throw error;
-    session.refusals.set(reader.id, { problem: error.problem, presentSince: reader.presentSince });
+    session.notePulled(error.problem);
+    session.refusals.set(reader.id, { problem: error.problem, asked: reader });
   } finally {
     session.changed();
   }
@@ -33,14 +37,15 @@ function read(session: Session, reader: Reader, attempt?: ReadRequest): Promise<
   return ask(session, reader, () => session.client.read(request));
 }
 
-/** The problem of this page's last request, while its card is in and the reader shows no problem of its own. */
-export function refusalNotice({ refusals }: Session, reader: Reader): Part | false {
-  const { problem, presentSince } = refusals.get(reader.id) ?? {};
-  if (!problem || reader.problem || presentSince !== reader.presentSince) return false;
-  return problem.reason !== 'card-removed' && part(['refusal', problem], () => problemNotice(problem));
+/** The problem of this page's last request, while its card is in and the reader has shown no new problem of its own. */
+export function refusalOf({ refusals }: Session, reader: Reader): Problem | undefined {
+  const { problem, asked } = refusals.get(reader.id) ?? {};
+  const isOvertaken = reader.problem && reader.cardId !== asked?.cardId;
+  const hasLeft = asked?.presentSince !== reader.presentSince || problem?.reason === 'card-removed';
+  return isOvertaken || hasLeft ? undefined : problem;
 }
 
-export function onlineCheckButton(session: Session, reader: Reader, text: string): HTMLElement {
+function onlineCheckButton(session: Session, reader: Reader, text: string): HTMLElement {
   const { cardId } = reader;
   const check = (): Promise<void> =>
     cardId
@@ -49,7 +54,7 @@ export function onlineCheckButton(session: Session, reader: Reader, text: string
   return button(text, check, { about: reader.name });
 }
 
-export const onlineCheckHint = (): HTMLElement =>
+const onlineCheckHint = (): HTMLElement =>
   hint(
     t(
       'Die Onlineprüfung fragt bei der Kasse nach und kann die Karte aktualisieren.',
@@ -57,27 +62,56 @@ export const onlineCheckHint = (): HTMLElement =>
     ),
   );
 
-export function waitingPanel(session: Session, reader: Reader): HTMLElement {
+/** What the last online check has come to, if it gave no receipt. */
+function refusalNotice(session: Session, reader: Reader, signal: AbortSignal): HTMLElement {
+  const notice = (): Part | undefined => {
+    const problem = refusalOf(session, reader);
+    return problem && part(problem, () => problemNotice(problem));
+  };
+  return session.live(signal, () => [notice()]);
+}
+
+/** What can still be done with a card that a Konnektor has read. */
+export function onlineSteps(session: Session, reader: Reader, card: ReadCard, signal: AbortSignal): Child {
+  if (card.type === 'kvk')
+    return h('p', {}, t('Eine KVK lässt sich nicht online prüfen.', 'A KVK cannot be checked online.'));
+  const hasFailed = card.warnings.some(({ code }) => code === 'online-check-failed');
+  if (card.onlineCheck && !hasFailed) return undefined;
+  const text = hasFailed
+    ? t('Erneut online prüfen', 'Check online again')
+    : t('Online prüfen', 'Check online');
+  return [
+    refusalNotice(session, reader, signal),
+    actions(onlineCheckButton(session, reader, text), onlineCheckHint()),
+  ];
+}
+
+/** What can be done with a card that a Konnektor could not read. An online check may repair its data. */
+export function retrySteps(session: Session, reader: Reader, { reason }: Problem): HTMLElement {
+  return actions(
+    reason === 'vsd-update-incomplete' &&
+      onlineCheckButton(session, reader, t('Online prüfen', 'Check online')),
+    button(t('Neu beginnen', 'Start again'), () => session.client.reset(reader.id)),
+  );
+}
+
+export function waitingPanel(session: Session, reader: Reader, refusal?: Problem): HTMLElement {
+  const buttons = actions(
+    button(t(...DESK_TEXTS.readCard), () => read(session, reader), { look: 'primary', about: reader.name }),
+    onlineCheckButton(session, reader, t('Mit Onlineprüfung lesen', 'Read with an online check')),
+  );
+  if (refusal) return problemPanel(refusal, reader, buttons);
   return placeholder(
     'terminal',
     t('Eine Karte steckt und wartet', 'A card is in and waiting'),
-    actions(
-      button(t('Karte lesen', 'Read the card'), () => read(session, reader), {
-        look: 'primary',
-        about: reader.name,
-      }),
-      onlineCheckButton(session, reader, t('Mit Onlineprüfung lesen', 'Read with an online check')),
-    ),
+    buttons,
     onlineCheckHint(),
     h('div', { class: 'badges' }, badge(reader.name)),
   );
 }
 
 function whereTheCanIs(): SVGElement {
-  const label = t(
-    'Die Zugangsnummer steht oben rechts auf der Vorderseite.',
-    'The access number is at the top right of the front.',
-  );
+  const label = t(...DESK_TEXTS.canPlace);
   return svg(
     'svg',
     { class: 'card-front', viewBox: '0 0 88 56', role: 'img', 'aria-label': label },
@@ -93,13 +127,11 @@ function whereTheCanIs(): SVGElement {
 
 export function canPanel(session: Session, reader: Reader, problem: Problem): HTMLElement {
   const wrong = problem.reason === 'can-wrong';
-  const can = input({
+  const can: HTMLInputElement = input({
     class: 'code-digits',
     inputmode: 'numeric',
-    pattern: '[0-9]{6}',
-    maxlength: '6',
     required: true,
-    title: t('Sechs Ziffern', 'Six digits'),
+    input: () => can.setCustomValidity(normaliseCan(can.value) ? '' : t(...DESK_TEXTS.canFormat)),
   });
   // Ready for typing, unless the person is busy elsewhere on the page.
   queueMicrotask(() => document.activeElement?.matches('body, main') && can.focus({ preventScroll: true }));
@@ -110,13 +142,8 @@ export function canPanel(session: Session, reader: Reader, problem: Problem): HT
     h('h2', {}, problem.title),
     h('p', { class: 'remedy' }, problem.remedy),
     form(
-      () => read(session, reader, { can: can.value }),
-      h(
-        'div',
-        { class: 'fields' },
-        field(t('Zugangsnummer (CAN)', 'Access number (CAN)'), can),
-        submit(t('Karte lesen', 'Read the card')),
-      ),
+      () => read(session, reader, { can: normaliseCan(can.value) }),
+      h('div', { class: 'fields' }, field(t(...DESK_TEXTS.can), can), submit(t(...DESK_TEXTS.readCard))),
     ),
     h('div', { class: 'badges' }, badge(reader.name)),
   );

@@ -2,8 +2,9 @@
 import type { Card, ReadCard } from '../../../clients/typescript/index.js';
 import { type Child, h } from '../dom.js';
 import { formatDate, formatMoment, formatNumber, t } from '../language.js';
-import { badge, type Fact, facts, hint, notice, simulatedBadge } from '../widgets.js';
-import { fieldLabel, insurantTypeLabel, sexLabel } from './labels.js';
+import { badge, type Fact, facts, hint, simulatedBadge, warningNotice } from '../widgets.js';
+import { codeInWords, fieldLabel } from './labels.js';
+import { cardVerdict } from './verdict.js';
 
 const words = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join(' ');
 const lines = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join('\n');
@@ -34,30 +35,38 @@ function addressFacts({ address, postBox }: Card): Fact[] {
 }
 
 function insuranceFacts({ insurance }: Card): Fact[] {
-  const { insurer, billingInsurer: billing, insurantType } = insurance;
+  const { insurer, billingInsurer: billing } = insurance;
+  const coded = (
+    name: 'insurantType' | 'wop' | 'personGroup' | 'dmp' | 'legalArea' | 'riskAdjustmentStatus',
+  ): Child => insurance[name] && codeInWords(name, insurance[name]);
   return [
     [t('Kostenträger', 'Insurer'), lines(insurer?.name, insurer?.id && `IK ${insurer.id}`)],
     [
       t('Abrechnender Kostenträger', 'Billing insurer'),
       lines(billing?.name, billing?.id && `IK ${billing.id}`),
     ],
-    [t('Versichertenart', 'Insured as'), insurantType && insurantTypeLabel(insurantType)],
+    [t('Versichertenart', 'Insured as'), coded('insurantType')],
     [t('Versichert seit', 'Cover since'), date(insurance.start)],
     [t('Versichert bis', 'Cover until'), date(insurance.end)],
-    [t('Wohnortprinzip (WOP)', 'Region (WOP)'), insurance.wop],
-    [t('Personengruppe', 'Person group'), insurance.personGroup],
-    ['DMP', insurance.dmp],
-    [t('Rechtskreis', 'Legal area'), insurance.legalArea],
-    [t('Status RSA', 'Risk adjustment status'), insurance.riskAdjustmentStatus],
+    [t('Wohnortprinzip (WOP)', 'Region (WOP)'), coded('wop')],
+    [t('Personengruppe', 'Person group'), coded('personGroup')],
+    [t('Behandlungsprogramm (DMP)', 'Care programme (DMP)'), coded('dmp')],
+    [t('Rechtskreis', 'Legal area'), coded('legalArea')],
+    [t('Status RSA', 'Risk adjustment status'), coded('riskAdjustmentStatus')],
   ];
 }
 
-function technicalFacts({ iccsn, vsd, mobile, readAt, id }: ReadCard): Fact[] {
+function technicalFacts({ iccsn, vsd, mobile, onlineCheck, readAt, id }: ReadCard): Fact[] {
   return [
     [t('Kartennummer (ICCSN)', 'Card number (ICCSN)'), iccsn],
     [t('Version der Daten', 'Data version'), vsd?.version],
     [t('Zuletzt aktualisiert', 'Last updated'), date(vsd?.updatedAt)],
     [t('Zulassungsnummer des Terminals', "Terminal's approval number"), mobile?.approvalNumber],
+    [
+      t('Fehlercode der Onlineprüfung (EC)', "Online check's error code (EC)"),
+      onlineCheck?.errorCode?.toString(),
+    ],
+    [t('Prüfziffer der Onlineprüfung (PZ)', "Online check's check value (PZ)"), onlineCheck?.checkValue],
     [t('Gelesen', 'Read'), formatMoment(readAt)],
     [t('ID dieses Lesevorgangs', 'Id of this insertion'), id],
   ];
@@ -70,11 +79,16 @@ function allFacts(value: unknown, path: readonly string[] = []): Fact[] {
       allFacts(item, value.length > 1 ? [...path, `${index + 1}`] : path),
     );
   if (typeof value === 'object' && value !== null)
-    return Object.entries(value).flatMap(([name, inner]) => allFacts(inner, [...path, fieldLabel(name)]));
-  const label = path.join(' › ');
+    return Object.entries(value).flatMap(([name, inner]) => allFacts(inner, [...path, name]));
+  const label = path.map(fieldLabel).join(' › ');
   if (typeof value === 'boolean') return [[label, value ? t('ja', 'yes') : t('nein', 'no')]];
   if (typeof value === 'number') return [[label, formatNumber(value)]];
-  return [[label, /^\d{4}-\d\d-\d\d$/.test(String(value)) ? formatDate(String(value)) : String(value)]];
+  const text = String(value);
+  const field = path
+    .filter((name) => !/^\d+$/.test(name))
+    .slice(-2)
+    .join('.');
+  return [[label, /^\d{4}-\d\d-\d\d$/.test(text) ? formatDate(text) : codeInWords(field, text)]];
 }
 
 function further(card: ReadCard): HTMLElement {
@@ -98,38 +112,23 @@ function further(card: ReadCard): HTMLElement {
   );
 }
 
-/** The results of gematik's Prüfungsnachweis. */
-const ONLINE_RESULTS: Readonly<Record<number, readonly [de: string, en: string]>> = {
-  1: ['Daten auf der Karte aktualisiert', "The card's data was updated"],
-  2: ['Keine Aktualisierung nötig', 'No update was needed'],
-  3: ['Aktualisierung technisch nicht möglich', 'An update was technically impossible'],
-  4: ['Zertifikat der Karte ungültig', "The card's certificate is invalid"],
-  5: [
-    'Prüfung des Zertifikats technisch nicht möglich',
-    'Checking the certificate was technically impossible',
-  ],
-  6: [
-    'Aktualisierung nicht möglich, Konnektor zu lange offline',
-    'No update, and the Konnektor has been offline too long',
-  ],
-};
-
-function receipt({ at, result, errorCode, checkValue }: NonNullable<Card['onlineCheck']>): HTMLElement {
-  const meaning = ONLINE_RESULTS[result] ?? ['Unbekanntes Ergebnis', 'Unknown result'];
-  const codes = [
-    `E\u00a0${result}`,
-    errorCode !== undefined && `EC\u00a0${errorCode}`,
-    checkValue && `PZ\u00a0${checkValue}`,
-  ];
-  return notice(
-    result === 1 || result === 2 ? 'good' : 'warn',
-    h('p', {}, h('strong', {}, t('Onlineprüfung: ', 'Online check: ')), t(...meaning)),
-    hint(`${formatDate(at)}, ${at.slice(11, 16)}`),
-    h('p', { class: 'technical' }, codes.filter(Boolean).join(' · ')),
+/** It has no tick of its own, since a good receipt does not make an expired card valid. */
+function receipt({ at, result }: NonNullable<Card['onlineCheck']>): HTMLElement {
+  // The receipt's time is UTC.
+  return h(
+    'p',
+    {},
+    t('Onlineprüfung: ', 'Online check: '),
+    `${codeInWords('onlineResult', `${result}`)} · ${formatMoment(`${at}Z`)}`,
   );
 }
 
-export function cardDetails(card: ReadCard, readerName: string, footer?: Child): HTMLElement {
+/** `steps` stand with the verdict, and `footer` below all values. */
+export function cardDetails(
+  card: ReadCard,
+  readerName: string,
+  { steps, footer }: { steps?: Child; footer?: Child },
+): HTMLElement {
   const { person, insurance, mobile } = card;
   const scheme =
     insurance.scheme === 'private'
@@ -141,12 +140,13 @@ export function cardDetails(card: ReadCard, readerName: string, footer?: Child):
       card.type === 'egk' ? t('Versicherten-ID', 'Insurant id') : fieldLabel('insurantNumber'),
       person.insurantId,
     ],
-    [t('Geschlecht', 'Sex'), person.sex && sexLabel(person.sex)],
+    [t('Geschlecht', 'Sex'), person.sex && codeInWords('sex', person.sex)],
     [t('Erfasst am', 'Captured on'), date(mobile?.capturedOn)],
   ];
   return h(
     'article',
     { class: 'panel patient' },
+    cardVerdict(card, card.onlineCheck && receipt(card.onlineCheck), steps),
     h(
       'header',
       {},
@@ -162,8 +162,7 @@ export function cardDetails(card: ReadCard, readerName: string, footer?: Child):
       h('h2', {}, fullName(card)),
       facts(key, 'tiles'),
     ),
-    card.warnings.map(({ message }) => notice('warn', h('p', {}, message))),
-    card.onlineCheck && receipt(card.onlineCheck),
+    card.warnings.slice(1).map(warningNotice),
     facts([...addressFacts(card), ...insuranceFacts(card)], 'tiles'),
     further(card),
     footer,

@@ -1,4 +1,5 @@
 import type { Reader } from '../../../clients/typescript/index.js';
+import { DESK_TEXTS } from '../../../clients/typescript/texts.js';
 import { h, type Part, part } from '../dom.js';
 import { formatDuration, t } from '../language.js';
 import type { Session } from '../session.js';
@@ -7,6 +8,9 @@ import { hint, notice } from '../widgets.js';
 
 /** As long as the client's next() takes a card to be the next patient's. */
 const FORGOTTEN_MINUTES = 2;
+
+/** Whether what happened at that time most likely concerns the person at the desk. */
+export const isRecent = (ms: number): boolean => Date.now() - ms < FORGOTTEN_MINUTES * 60_000;
 
 /** Tells the desk of a card that has been in for minutes. */
 export function forgottenCard(session: Session, reader: Reader): Part | false {
@@ -23,13 +27,7 @@ export function forgottenCard(session: Session, reader: Reader): Part | false {
   return part([id, title], () =>
     notice(
       'warn',
-      h(
-        'p',
-        {},
-        h('strong', {}, title),
-        ' ',
-        t('Bitte ziehen und zurückgeben.', 'Please pull it and hand it back.'),
-      ),
+      h('p', {}, h('strong', {}, title), ' ', t(...DESK_TEXTS.handBack)),
       hint(name, !presentSince && unseen),
     ),
   );

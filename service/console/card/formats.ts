@@ -4,6 +4,7 @@ import { type Child, h, part, type Parts, region } from '../dom.js';
 import { copy, download, fileName } from '../download.js';
 import { field, select as choose } from '../forms.js';
 import { language, t } from '../language.js';
+import { choices } from '../memory.js';
 import { tellDone } from '../messages.js';
 import type { Session } from '../session.js';
 import { actions, button, hint, loaded, panel } from '../widgets.js';
@@ -74,16 +75,12 @@ async function rendering(
   ];
 }
 
-/** Kept from one card to the next. */
-let chosen: string | undefined;
-
 function formatsPanel(session: Session, { id }: ReadCard, signal: AbortSignal): HTMLElement {
   const output = h('div', {});
   const show = region(output, signal);
   const update = (): void => {
     const format = FORMATS.find(({ name }) => name === select.value);
     if (!format) return;
-    chosen = format.name;
     const german = language === 'de' ? IN_GERMAN[format.name] : undefined;
     show([
       part(format.name, (life) =>
@@ -99,8 +96,9 @@ function formatsPanel(session: Session, { id }: ReadCard, signal: AbortSignal): 
   const select = h(
     'select',
     { 'aria-label': 'Format', change: update },
-    FORMATS.map(({ name }) => h('option', { selected: name === chosen }, name)),
+    FORMATS.map(({ name }) => h('option', {}, name)),
   );
+  choices.keep('format', select);
   update();
   return h(
     'section',
@@ -110,14 +108,11 @@ function formatsPanel(session: Session, { id }: ReadCard, signal: AbortSignal): 
   );
 }
 
-/** Kept from one card to the next, as the header shows. */
-let chosenDoctor: string | undefined;
-
-function formPanel(session: Session, { id }: ReadCard, signal: AbortSignal): HTMLElement {
+function formPanel(session: Session, { id, valid }: ReadCard, signal: AbortSignal): HTMLElement {
   const { client } = session;
   const title = t('Personalienfeld', 'Form header');
   const names = (): string[] => session.settings?.doctors.map((one) => one.id) ?? [];
-  const doctor = (): string | undefined => names().find((name) => name === chosenDoctor);
+  const doctor = (): string | undefined => names().find((name) => name === choices.get('doctor'));
   const render = (format: FormatName): Promise<Rendered> =>
     client.render(id, format, { doctor: doctor(), signal });
   const savePdf = async (): Promise<void> =>
@@ -129,23 +124,19 @@ function formPanel(session: Session, { id }: ReadCard, signal: AbortSignal): HTM
   const header = async (): Promise<Child> =>
     preview(asText(await render('form-text'))?.trimEnd() ?? '', title, 'form-header');
   const doctors = (): HTMLElement => {
-    const change = (): void => {
-      chosenDoctor = list.value;
-      session.changed();
-    };
     const list = choose(
       names().map((name) => [name, name]),
-      { change },
+      { change: () => session.changed() },
     );
-    list.value = doctor() ?? list.value;
-    return field(t('Ärztin oder Arzt', 'Doctor'), list, 'wide');
+    return field(t('Ärztin oder Arzt', 'Doctor'), choices.keep('doctor', list), 'wide');
   };
   const content = (): Parts => [
     part(['header', doctor()], (life) => loaded(life, header)),
     names().length > 1 && part(names(), doctors),
     part(['buttons', session.status?.printer], () =>
       actions(
-        session.status?.printer && button(t('Drucken', 'Print'), print, { look: 'primary' }),
+        session.status?.printer &&
+          button(t('Drucken', 'Print'), print, { look: valid ? 'primary' : undefined }),
         button(t('Als PDF speichern', 'Save as PDF'), savePdf),
       ),
     ),

@@ -1,46 +1,44 @@
 import type { Problem, Reader } from '../../../clients/typescript/index.js';
-import { canPanel, onlineCheckButton, onlineCheckHint, refusalNotice, waitingPanel } from '../card/asking.js';
+import { DESK_TEXTS } from '../../../clients/typescript/texts.js';
+import { canPanel, onlineSteps, refusalOf, retrySteps, waitingPanel } from '../card/asking.js';
 import { cardDetails } from '../card/details.js';
-import { forgottenCard } from '../card/forgotten.js';
+import { forgottenCard, isRecent } from '../card/forgotten.js';
 import { cardOutputs } from '../card/formats.js';
+import { problemPanel, severalCards } from '../card/verdict.js';
 import { h, type Part, part, type Parts } from '../dom.js';
 import { t } from '../language.js';
 import type { Session } from '../session.js';
-import { actions, button, hint, loaded, notice, panel, placeholder, problemNotice } from '../widgets.js';
-import { holdsCard, holdsPatient, needsCan, problemPanel, readerLine, withSide } from './readers.js';
+import { hint, loaded, panel, placeholder, problemNotice } from '../widgets.js';
+import {
+  holdsCard,
+  holdsPatient,
+  ignoredLink,
+  ignoresReaders,
+  needsCan,
+  noReader,
+  readerLine,
+  withSide,
+} from './readers.js';
 import { readerSimulator } from './simulator.js';
+
+const readingPanel = (): HTMLElement =>
+  placeholder('card', t(...DESK_TEXTS.reading), hint(t(...DESK_TEXTS.readingHint)));
 
 /** The card's id is in the key, so its values leave the page with the event that says that it has gone. */
 function insertion(session: Session, reader: Reader): Part {
   const { id, cardId = '', state, problem, name } = reader;
   const onRequest = reader.transport === 'konnektor';
-  return part([id, cardId, state], (signal) => {
-    if (state === 'waiting') return waitingPanel(session, reader);
+  const refusal = onRequest && state !== 'ready' ? refusalOf(session, reader) : undefined;
+  return part([id, cardId, state, refusal], (signal) => {
+    if (state === 'waiting') return waitingPanel(session, reader, refusal);
     if (problem && needsCan(problem)) return canPanel(session, reader, problem);
-    if (problem) {
-      const again =
-        onRequest && actions(button(t('Neu beginnen', 'Start again'), () => session.client.reset(id)));
-      return problemPanel(problem, reader, again);
-    }
-    if (state !== 'ready')
-      return placeholder(
-        'card',
-        t('Karte wird gelesen …', 'Reading the card …'),
-        hint(t('Bitte stecken lassen.', 'Please leave it in.')),
-      );
+    if (problem)
+      return problemPanel(refusal ?? problem, reader, onRequest && retrySteps(session, reader, problem));
+    if (state !== 'ready') return readingPanel();
     return loaded(signal, async () => {
       const card = await session.client.card(cardId, { signal });
-      const footer =
-        onRequest &&
-        card.type === 'egk' &&
-        ![1, 2].includes(card.onlineCheck?.result ?? 0) &&
-        h(
-          'footer',
-          {},
-          onlineCheckHint(),
-          onlineCheckButton(session, reader, t('Online prüfen', 'Check online')),
-        );
-      return [cardDetails(card, name, footer), cardOutputs(session, card, signal)];
+      const steps = onRequest && onlineSteps(session, reader, card, signal);
+      return [cardDetails(card, name, { steps }), cardOutputs(session, card, signal)];
     });
   });
 }
@@ -51,17 +49,23 @@ const konnektorFault = ({ status }: Session): Problem | undefined =>
     ?.problem;
 
 function withoutCard(session: Session, readers: readonly Reader[]): Part {
+  const { pulledEarly } = session;
+  if (pulledEarly && isRecent(pulledEarly.at))
+    return part(pulledEarly, () =>
+      problemPanel({
+        ...pulledEarly.problem,
+        title: t('Karte zu früh gezogen', 'Card was pulled too early'),
+      }),
+    );
   if (readers.some(({ state }) => state === 'ejected'))
-    return part('ejected', () => placeholder('card', t('Bitte Karte entnehmen', 'Please take the card out')));
-  if (readers.some(({ state }) => state !== 'offline')) {
-    const text = t(
-      'Eine eGK oder KVK wird gelesen, sobald sie steckt.',
-      'An eGK or a KVK is read as soon as it is in.',
-    );
+    return part('ejected', () => placeholder('card', t(...DESK_TEXTS.takeOutCard)));
+  // A Konnektor's card has no id until it is read.
+  if (readers.some(({ state, transport }) => state === 'reading' && transport === 'konnektor'))
+    return part('reading', readingPanel);
+  if (readers.some(({ state }) => state !== 'offline'))
     return part('empty', () =>
-      placeholder('card', t('Bitte Karte stecken', 'Please insert a card'), hint(text)),
+      placeholder('card', t(...DESK_TEXTS.insertCard), hint(t(...DESK_TEXTS.insertCardHint))),
     );
-  }
   const konnektor = konnektorFault(session);
   const reader = konnektor ? undefined : readers[0];
   const problem =
@@ -73,41 +77,60 @@ function withoutCard(session: Session, readers: readonly Reader[]): Part {
     'Ein USB-Lesegerät erscheint hier, sobald es angeschlossen ist.',
     'A USB reader appears here as soon as it is plugged in.',
   );
-  return part('no reader', () =>
+  return part(noReader(session), () =>
     placeholder(
       'plug',
-      t('Kein Lesegerät angeschlossen', 'No reader is connected'),
-      hint(text),
+      noReader(session),
+      ignoresReaders(session) ? ignoredLink() : hint(text),
       h('a', { href: '#start' }, t('Lesegerät einrichten', 'Set up a reader')),
     ),
   );
 }
 
-function cards(session: Session): Parts {
-  const readers = session.readers.filter(({ kind }) => kind === 'stationary');
-  const holding = readers.filter(holdsCard);
+const stationary = ({ readers }: Session): Reader[] => readers.filter(({ kind }) => kind === 'stationary');
+
+/** Patients' cards come first. Any other card takes the screen if it has just come, or if there is no other reader. */
+function readersToShow(readers: readonly Reader[]): Reader[] {
   const patients = readers.filter(holdsPatient);
-  const several = t(
-    'Es stecken mehrere Karten. Anwendungen erhalten keine davon, solange sie kein Lesegerät nennen.',
-    'Several cards are inserted. Applications get none of them unless they name a reader.',
-  );
-  const shown = readers.length === 1 ? holding : patients;
-  const fault = readers.some(({ state }) => state !== 'offline') && konnektorFault(session);
+  if (patients.length > 0) return patients;
+  return readers
+    .filter(holdsCard)
+    .filter(({ presentSince = '' }) => readers.length === 1 || isRecent(Date.parse(presentSince)));
+}
+
+/** While one reader works, the screen goes on asking for a card. The faults of the others must not hide behind that. */
+function otherFaults(session: Session, readers: readonly Reader[], shown: readonly Reader[]): Parts {
+  if (readers.every(({ state }) => state === 'offline')) return [];
+  const konnektor = konnektorFault(session);
+  const faulty =
+    shown.length > 0 ? [] : readers.filter(({ transport }) => !konnektor || transport !== 'konnektor');
   return [
-    patients.length > 1 && part('several', () => notice('warn', h('p', {}, several))),
-    fault && part(['konnektor', fault], () => problemNotice(fault)),
+    konnektor && part(['konnektor', konnektor], () => problemNotice(konnektor)),
+    ...faulty.map(
+      ({ id, name, problem }) => problem && part([id, problem], () => problemNotice(problem, 'warn', name)),
+    ),
+  ];
+}
+
+function cards(session: Session): Parts {
+  const readers = stationary(session);
+  const shown = readersToShow(readers);
+  return [
+    shown.filter(holdsPatient).length > 1 && part('several', severalCards),
+    ...otherFaults(session, readers, shown),
     ...readers.map((reader) => forgottenCard(session, reader)),
-    ...shown.flatMap((reader) => [refusalNotice(session, reader), insertion(session, reader)]),
+    ...shown.map((reader) => insertion(session, reader)),
     shown.length === 0 && withoutCard(session, readers),
   ];
 }
 
+/** Without mobile terminals: their state is current only while a screen asks for it, and this one is open all day. */
 function readerList(session: Session, signal: AbortSignal): HTMLElement {
   return panel(
     t('Lesegeräte', 'Readers'),
     session.live(
       signal,
-      () => session.readers.map((reader) => part(reader, () => readerLine(reader))),
+      () => stationary(session).map((reader) => part(reader, () => readerLine(reader))),
       h('ul', { class: 'brief' }),
     ),
   );
@@ -117,7 +140,7 @@ export function cardView(session: Session, signal: AbortSignal): HTMLElement {
   return withSide(
     session.live(signal, () => cards(session)),
     session.live(signal, () => [
-      session.readers.length > 0 && part('readers', (life) => readerList(session, life)),
+      stationary(session).length > 0 && part('readers', (life) => readerList(session, life)),
       readerSimulator(session),
     ]),
   );

@@ -2,21 +2,39 @@ import type { Reader, Status } from '../../../clients/typescript/index.js';
 import { h, part, type Parts } from '../dom.js';
 import { fixedHint } from '../forms.js';
 import { formatMoment, t } from '../language.js';
+import { type Row, row, steadyList } from '../list.js';
 import { tellDone } from '../messages.js';
 import type { Session } from '../session.js';
-import { actions, badge, button, facts, hint, panel, problemNotice, type Tone } from '../widgets.js';
-import { needsCan, stateBadge, transportName } from './readers.js';
+import {
+  actions,
+  badge,
+  button,
+  facts,
+  hint,
+  panel,
+  problemNotice,
+  type Tone,
+  warningNotice,
+} from '../widgets.js';
+import { attendToMobileTerminals, needsCan, noReader, stateBadge, transportName } from './readers.js';
 import { terminals } from './terminals.js';
 
 type Driver = Status['drivers'][number];
 
-/** pcsc-lite ends a name with numbers that change on replugging. They are kept only to tell two readers apart. */
-function textToIgnore({ readers }: Session, { name }: Reader): string {
-  const model = name.replace(/ [\dA-F]{2} [\dA-F]{2}$/, '');
-  return readers.filter((other) => other.name.toLowerCase().includes(model.toLowerCase())).length > 1
-    ? name
-    : model;
+const unquoted = (text: string): string => text.replace(/^"(.*)"$/, '$1');
+
+/** pcsc-lite ends a name with the reader's index, which changes on replugging, and its slot. */
+const withoutIndex = (name: string): string => name.replace(/ [\dA-F]{2}( [\dA-F]{2})$/, ' *$1');
+
+/** Whether another reader, in use or ignored, differs from this one by its index alone. */
+function hasTwin(session: Session, name: string): boolean {
+  const names = [...session.readers.map((reader) => reader.name), ...ignored(session).map(unquoted)];
+  return names.some((other) => other !== name && withoutIndex(other) === withoutIndex(name));
 }
+
+/** The quotes make it the whole name, so that it fits no other reader. */
+const textToIgnore = (session: Session, name: string): string =>
+  `"${hasTwin(session, name) ? name : withoutIndex(name)}"`;
 
 const ignored = ({ settings }: Session): string[] => settings?.ignoreReaders ?? [];
 
@@ -27,30 +45,48 @@ async function setIgnored(session: Session, ignoreReaders: string[], done: strin
   tellDone(done);
 }
 
-function ignoredPanel(session: Session): HTMLElement {
-  const useAgain = (text: string): Promise<void> =>
+function ignoredRow(session: Session, text: string): HTMLElement {
+  const name = unquoted(text);
+  const useAgain = (): Promise<void> =>
     setIgnored(
       session,
       ignored(session).filter((other) => other !== text),
       t('Wird wieder verwendet.', 'In use again.'),
     );
-  const row = (text: string): HTMLElement =>
+  const partial = t(
+    'Gilt für jedes Lesegerät, dessen Name dies enthält.',
+    'Applies to every reader with this in its name.',
+  );
+  const twin = t(
+    'Gleiche Lesegeräte werden nach der Reihenfolge des Anschließens gezählt. Nach dem Umstecken oder einem Neustart kann dies das andere sein.',
+    'Equal readers are numbered in the order of plugging in. After replugging or a restart, this may be the other one.',
+  );
+  return h(
+    'li',
+    {},
     h(
-      'li',
-      {},
-      h('strong', { class: 'what' }, text),
-      mayIgnore(session) &&
-        button(t('Wieder verwenden', 'Use again'), () => useAgain(text), { look: 'small', about: text }),
-    );
+      'div',
+      { class: 'what' },
+      h('strong', {}, name),
+      name === text ? hint(partial) : withoutIndex(name) !== name && hint(twin),
+    ),
+    mayIgnore(session) &&
+      button(t('Wieder verwenden', 'Use again'), useAgain, { look: 'small', about: name }),
+  );
+}
+
+function ignoredPanel(session: Session, signal: AbortSignal): HTMLElement {
   return panel(
     t('Ignorierte Lesegeräte', 'Ignored readers'),
     hint(
       t(
-        'Lesegeräte, deren Name dies enthält, lässt der Dienst in Ruhe.',
-        'The service leaves readers alone that have this in their name.',
+        'Der Dienst lässt sie in Ruhe, auch wenn sie angeschlossen sind.',
+        'The service leaves them alone, even while they are connected.',
       ),
     ),
-    h('ul', { class: 'list' }, ignored(session).map(row)),
+    steadyList(session, signal, () =>
+      ignored(session).map((text) => row(text, '', () => ignoredRow(session, text))),
+    ),
     !mayIgnore(session) && fixedHint('ignoreReaders'),
   );
 }
@@ -63,7 +99,7 @@ function readerRow(session: Session, reader: Reader): HTMLElement {
   const ignore = (): Promise<void> =>
     setIgnored(
       session,
-      [...ignored(session), textToIgnore(session, reader)],
+      [...ignored(session), textToIgnore(session, name)],
       t('Lesegerät wird ignoriert.', 'Reader ignored.'),
     );
   const kindName = mobile ? t('mobil', 'mobile') : t('stationär', 'stationary');
@@ -88,7 +124,7 @@ function readerRow(session: Session, reader: Reader): HTMLElement {
   );
 }
 
-function driverRow({ id, transport, state, restarts, lastFault }: Driver): HTMLElement {
+function driverRow({ id, transport, state, restarts, lastFault, warnings = [] }: Driver): HTMLElement {
   const states: Record<Driver['state'], [string, Tone]> = {
     starting: [t('Startet', 'Starting'), 'plain'],
     up: [t('Läuft', 'Running'), 'good'],
@@ -111,6 +147,7 @@ function driverRow({ id, transport, state, restarts, lastFault }: Driver): HTMLE
     ),
     badge(...states[state]),
     state === 'down' && lastFault && problemNotice(lastFault.problem),
+    warnings.map(warningNotice),
   );
 }
 
@@ -134,31 +171,33 @@ function service({ status }: Session): Parts {
 }
 
 export function devicesView(session: Session, signal: AbortSignal): HTMLElement {
-  const list = (rows: () => Parts, none: string): HTMLElement =>
-    session.live(
-      signal,
-      () => (rows().length > 0 ? rows() : [part('none', () => h('li', {}, hint(none)))]),
-      h('ul', { class: 'list' }),
+  // Of two equal PC/SC readers, the one that is left takes the other's id. Their names stay.
+  const readers = (): Row[] =>
+    session.readers.map((reader) =>
+      row(reader.transport === 'pcsc' ? reader.name : reader.id, [reader, mayIgnore(session)], () =>
+        readerRow(session, reader),
+      ),
     );
-  const readers = (): Parts =>
-    session.readers.map((reader) => part([reader, mayIgnore(session)], () => readerRow(session, reader)));
-  const drivers = (): Parts =>
-    session.status?.drivers.map((driver) => part(driver, () => driverRow(driver))) ?? [];
+  const drivers = (): Row[] =>
+    session.status?.drivers.map((driver) => row(driver.id, driver, () => driverRow(driver))) ?? [];
+  attendToMobileTerminals(session, signal);
   return h(
     'div',
     { class: 'stack' },
     panel(
       t('Lesegeräte', 'Readers'),
-      list(readers, t('Kein Lesegerät angeschlossen.', 'No reader is connected.')),
+      steadyList(session, signal, readers, { none: () => `${noReader(session)}.` }),
     ),
     session.live(signal, () => [
       (ignored(session).length > 0 || session.settings?.fixed.includes('ignoreReaders')) &&
-        part(ignored(session), () => ignoredPanel(session)),
+        part('ignored', (life) => ignoredPanel(session, life)),
     ]),
     panel(t('Serielle Terminals', 'Serial terminals'), terminals(session, signal)),
     panel(
       t('Treiber', 'Drivers'),
-      list(drivers, t('Kein Treiber ist eingeschaltet.', 'No driver is switched on.')),
+      steadyList(session, signal, drivers, {
+        none: () => t('Kein Treiber ist eingeschaltet.', 'No driver is switched on.'),
+      }),
     ),
     panel(
       t('Dienst', 'Service'),

@@ -75,8 +75,9 @@ export function findingsPanel(session: Session, signal: AbortSignal): HTMLElemen
     const situation = JSON.stringify([
       session.readers,
       session.status?.drivers,
-      session.pairings,
-      session.programs,
+      // Not when each was last used, which changes all the time.
+      [...session.pairings, ...session.programs].map(({ id, unsaved }) => [id, unsaved]),
+      session.admitted,
     ]);
     if (situation !== checked) void check();
     checked = situation;

@@ -3,14 +3,19 @@ import { fill, h, part } from '../dom.js';
 import { formPreview, roomFor } from '../form-preview.js';
 import { field, fields, fixedHint, form, input, submit } from '../forms.js';
 import { t } from '../language.js';
+import { drafts } from '../memory.js';
 import { tellDone } from '../messages.js';
 import type { Session, Settings } from '../session.js';
-import { actions, button, hint, panel } from '../widgets.js';
+import { actions, button, hint, notice, panel } from '../widgets.js';
 
 type Doctor = Settings['doctors'][number];
 
+/** The name of the draft that holds what was changed and is not saved yet. */
+export const FORM_CHANGES = 'form';
+
 interface DoctorRow {
   element: HTMLElement;
+  name: HTMLInputElement;
   value(): Doctor;
 }
 
@@ -29,6 +34,7 @@ function doctorRow(doctor: Doctor, fixed: boolean, remove: () => void): DoctorRo
     title: t('3 bis 9 Ziffern', '3 to 9 digits'),
   });
   return {
+    name,
     element: h(
       'li',
       {},
@@ -47,7 +53,8 @@ function doctorRow(doctor: Doctor, fixed: boolean, remove: () => void): DoctorRo
   };
 }
 
-function editor(session: Session, settings: Settings): HTMLElement {
+function editor(session: Session, settings: Settings, signal: AbortSignal, discard: () => void): HTMLElement {
+  const shown = { ...settings, ...(drafts.get(FORM_CHANGES) as Partial<Settings> | undefined) };
   const isFixed = (name: Settings['fixed'][number]): boolean => settings.fixed.includes(name);
   const room = roomFor(settings.page);
   const offset = (name: 'offsetXMm' | 'offsetYMm', max: number): HTMLInputElement =>
@@ -57,7 +64,7 @@ function editor(session: Session, settings: Settings): HTMLElement {
       max: `${max}`,
       step: 'any',
       required: true,
-      value: `${settings[name]}`,
+      value: `${shown[name]}`,
       readonly: isFixed(name),
     });
   const [left, top] = [offset('offsetXMm', room.x), offset('offsetYMm', room.y)];
@@ -65,16 +72,38 @@ function editor(session: Session, settings: Settings): HTMLElement {
   const [list, picture] = [h('ul', { class: 'list' }), h('div', {})];
   const doctors = (): Doctor[] => [...rows].map((row) => row.value());
 
-  const draw = (): void => {
+  /** What was left as it was stays a default, and follows later versions of that. */
+  const changes = (): object =>
+    Object.fromEntries(
+      Object.entries({
+        doctors: doctors(),
+        offsetXMm: left.valueAsNumber,
+        offsetYMm: top.valueAsNumber,
+      }).filter(
+        ([name, value]) => JSON.stringify(value) !== JSON.stringify(settings[name as keyof Settings]),
+      ),
+    );
+  const follow = (): void => {
+    if (Object.keys(changes()).length > 0) drafts.set(FORM_CHANGES, changes());
+    else drafts.delete(FORM_CHANGES);
+    const names = doctors().map(({ id }) => id.normalize());
+    const twice = t('Diesen Namen gibt es schon.', 'This name is there already.');
+    [...rows].forEach(({ name }, at) =>
+      name.setCustomValidity(names.indexOf(names[at] ?? '') < at ? twice : ''),
+    );
     if (left.validity.valid && top.validity.valid)
       fill(picture, formPreview(settings.page, left.valueAsNumber, top.valueAsNumber, doctors()[0]));
+  };
+  const edited = (): void => {
+    follow();
+    session.changed();
   };
   const addRow = (doctor: Doctor): HTMLElement => {
     const row = doctorRow(doctor, isFixed('doctors'), () => {
       rows.delete(row);
       row.element.remove();
       more.focus();
-      draw();
+      edited();
     });
     rows.add(row);
     return list.appendChild(row.element);
@@ -82,19 +111,20 @@ function editor(session: Session, settings: Settings): HTMLElement {
   const more = button(t('Person hinzufügen', 'Add a person'), () =>
     addRow({ id: '' }).querySelector('input')?.focus(),
   );
-  const values = () =>
-    ({ doctors: doctors(), offsetXMm: left.valueAsNumber, offsetYMm: top.valueAsNumber }) as const;
   const save = async (): Promise<void> => {
-    // What was left as it was stays a default, and follows later versions of that.
-    const changed = Object.entries(values()).filter(
-      ([name, value]) => JSON.stringify(value) !== JSON.stringify(settings[name as keyof Settings]),
-    );
-    await session.change('POST', '/v1/settings', Object.fromEntries(changed));
+    await session.change('POST', '/v1/settings', changes());
+    discard();
     tellDone(t('Gespeichert.', 'Saved.'));
   };
+  const unsaved = (): HTMLElement =>
+    notice(
+      'warn',
+      h('p', {}, t('Die Änderungen sind noch nicht gespeichert.', 'The changes are not saved yet.')),
+      actions(button(t('Änderungen verwerfen', 'Discard the changes'), discard, { focus: 'save' })),
+    );
 
-  settings.doctors.forEach(addRow);
-  draw();
+  shown.doctors.forEach(addRow);
+  follow();
   const element = form(
     save,
     panel(
@@ -146,18 +176,27 @@ function editor(session: Session, settings: Settings): HTMLElement {
     ),
     !(isFixed('doctors') && isFixed('offsetXMm') && isFixed('offsetYMm')) &&
       actions(submit(t('Speichern', 'Save'), 'save')),
+    session.live(signal, () => [drafts.has(FORM_CHANGES) && part('unsaved', unsaved)]),
   );
   element.classList.remove('tight');
-  element.addEventListener('input', draw);
+  element.addEventListener('input', edited);
   return element;
 }
 
 export function formView(session: Session, signal: AbortSignal): HTMLElement {
+  let discarded = 0;
+  const discard = (): void => {
+    drafts.delete(FORM_CHANGES);
+    discarded++;
+    session.changed();
+  };
   return session.live(signal, () => {
     const { settings } = session;
     return [
       settings &&
-        part([settings.doctors, settings.offsetXMm, settings.offsetYMm], () => editor(session, settings)),
+        part([settings.doctors, settings.offsetXMm, settings.offsetYMm, discarded], (life) =>
+          editor(session, settings, life, discard),
+        ),
     ];
   });
 }

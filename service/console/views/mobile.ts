@@ -1,18 +1,34 @@
-import { hasReason, type Problem, type Reader } from '../../../clients/typescript/index.js';
+import { GatewayError, hasReason, type Problem, type Reader } from '../../../clients/typescript/index.js';
 import { cardDetails, fullName } from '../card/details.js';
 import { cardOutputs } from '../card/formats.js';
-import { type Child, h, type Part, part, type Parts } from '../dom.js';
+import { problemPanel } from '../card/verdict.js';
+import { type Child, h, inView, type Part, part, type Parts } from '../dom.js';
 import { download, fileName } from '../download.js';
 import { t } from '../language.js';
 import { tellDone } from '../messages.js';
 import type { Session } from '../session.js';
 import { actions, button, confirmed, hint, loaded, panel, placeholder } from '../widgets.js';
-import { problemPanel, withSide } from './readers.js';
+import { attendToMobileTerminals, withSide } from './readers.js';
 import { terminalSimulator } from './simulator.js';
+
+/** Without the terminal's answer the record may be gone, and trying again would erase the next one. */
+function inDoubt(error: unknown): never {
+  const isOpen = hasReason(error, 'not-running', 'service-unavailable', 'erase-failed');
+  if (!isOpen || (error as GatewayError).problem?.eraseRefused) throw error;
+  const message = t(
+    'Es ist unklar, ob der Datensatz gelöscht wurde.',
+    'It is not known whether the record was erased.',
+  );
+  const remedy = t(
+    'Sehen Sie nach, welcher Name jetzt hier steht. Ist es ein anderer, war das Löschen erfolgreich.',
+    'See which name is shown now. If it is another one, the record was erased.',
+  );
+  throw new GatewayError('not-running', message, { remedy, cause: error });
+}
 
 async function erase(session: Session, id: string, discard: boolean): Promise<void> {
   // No signal: the record leaves the page before the answer arrives, and a failure must still be told.
-  await session.client.acknowledge(id, { discard });
+  await session.client.acknowledge(id, { discard }).catch(inDoubt);
   tellDone(t('Der Datensatz ist gelöscht.', 'The record is erased.'));
   await session.refresh();
 }
@@ -46,7 +62,7 @@ async function readable(session: Session, name: string, id: string, signal: Abor
     ),
     button(t('Datensatz löschen …', 'Erase record …'), ask, { look: 'danger' }),
   );
-  return [cardDetails(card, name, footer), cardOutputs(session, card, signal)];
+  return [cardDetails(card, name, { footer }), cardOutputs(session, card, signal)];
 }
 
 async function unreadable(
@@ -94,16 +110,20 @@ async function unreadable(
 }
 
 function terminal(session: Session, reader: Reader): Part {
-  const { name, state, cardId, problem } = reader;
+  const { name, state, cardId } = reader;
+  // The Ersatzverfahren is for a patient at the desk, and says nothing about a terminal or its records.
+  const problem = reader.problem && { ...reader.problem, entitlement: undefined };
   return part(reader, (signal) => {
     if (cardId && problem) return loaded(signal, () => unreadable(session, reader, problem, signal));
     if (problem) return problemPanel(problem, reader);
     if (cardId && state === 'ready') return loaded(signal, () => readable(session, name, cardId, signal));
     if (state === 'empty')
-      return placeholder(
-        'done',
-        t('Keine Datensätze', 'No records'),
-        hint(t(`„${name}“ ist leer.`, `"${name}" is empty.`)),
+      return inView(
+        placeholder(
+          'done',
+          t('Keine Datensätze', 'No records'),
+          hint(t(`„${name}“ ist leer.`, `"${name}" is empty.`)),
+        ),
       );
     return placeholder('terminal', t('Datensatz wird übertragen …', 'Transferring a record …'), hint(name));
   });
@@ -113,8 +133,8 @@ function terminals(session: Session): Parts {
   const readers = session.readers.filter(({ kind }) => kind === 'mobile');
   if (readers.length > 0) return readers.map((reader) => terminal(session, reader));
   const text = t(
-    'Ein eingerichtetes serielles oder CT-API-Terminal erscheint hier, sobald es antwortet.',
-    'A configured serial or CT-API terminal appears here as soon as it answers.',
+    'Ein eingerichtetes Terminal erscheint hier, sobald es antwortet.',
+    'A terminal that has been set up appears here as soon as it answers.',
   );
   return [
     part('none', () =>
@@ -140,6 +160,7 @@ function explanation(): HTMLElement {
 }
 
 export function mobileView(session: Session, signal: AbortSignal): HTMLElement {
+  attendToMobileTerminals(session, signal);
   return withSide(
     session.live(signal, () => terminals(session)),
     session.live(signal, () => [part('explanation', explanation), terminalSimulator(session)]),

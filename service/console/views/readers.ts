@@ -1,8 +1,9 @@
 /** What the views have in common about readers. */
 import type { Problem, Reader } from '../../../clients/typescript/index.js';
-import { type Child, h } from '../dom.js';
+import { h } from '../dom.js';
 import { t } from '../language.js';
-import { badge, placeholder, problemDetail, problemFacts, simulatedBadge, type Tone } from '../widgets.js';
+import type { Session } from '../session.js';
+import { badge, type Tone } from '../widgets.js';
 
 export const needsCan = ({ reason }: Problem): boolean => reason === 'can-required' || reason === 'can-wrong';
 
@@ -14,7 +15,8 @@ export function stateBadge({ state, kind, problem }: Reader): HTMLElement {
     empty: [mobile ? t('Leer', 'Empty') : t('Keine Karte', 'No card'), 'plain'],
     locked: [t('Gesperrt', 'Locked'), 'warn'],
     reading: [t('Liest', 'Reading'), 'plain'],
-    ready: [mobile ? t('Datensatz bereit', 'Record ready') : t('Karte gelesen', 'Card read'), 'good'],
+    // Not green, since a card that was read may be invalid.
+    ready: [mobile ? t('Datensatz bereit', 'Record ready') : t('Karte gelesen', 'Card read'), 'plain'],
     failed: [t('Fehler', 'Failed'), 'bad'],
     ejected: [t('Ausgeworfen', 'Ejected'), 'plain'],
     waiting: [t('Wartet auf Abruf', 'Waiting for a read'), 'plain'],
@@ -28,9 +30,37 @@ export const readerLine = (reader: Reader): HTMLElement =>
 export const holdsCard = ({ kind, state, cardId }: Reader): boolean =>
   kind === 'stationary' && (cardId !== undefined || state === 'waiting');
 
-/** A signature card that stays in a second reader is nobody's concern. */
-export const holdsPatient = (reader: Reader): boolean =>
-  holdsCard(reader) && reader.problem?.reason !== 'card-unsupported';
+/** A signature card that stays in a second reader is no patient's, and neither is the silence of an empty SAM slot. */
+export function holdsPatient(reader: Reader): boolean {
+  const reason = reader.problem?.reason;
+  return (
+    holdsCard(reader) && reason !== 'card-unsupported' && (reason !== 'card-mute' || !!reader.presentSince)
+  );
+}
+
+export const ignoresReaders = ({ settings }: Session): boolean => !!settings?.ignoreReaders.length;
+
+/** The service does not list an ignored reader, so one may well be connected. */
+export const noReader = (session: Session): string =>
+  ignoresReaders(session)
+    ? t('Kein Lesegerät in Gebrauch', 'No reader is in use')
+    : t('Kein Lesegerät angeschlossen', 'No reader is connected');
+
+export const ignoredLink = (): HTMLElement =>
+  h('a', { href: '#devices' }, t('Ignorierte Lesegeräte ansehen', 'See the ignored readers'));
+
+/** The service looks at a mobile terminal only once a minute, unless a client names it. Events bring what it finds. */
+export function attendToMobileTerminals(session: Session, signal: AbortSignal): void {
+  const asking = new Set<string>();
+  session.watch(signal, () => {
+    for (const { id, kind } of session.readers) {
+      if (kind !== 'mobile' || document.hidden || asking.has(id)) continue;
+      asking.add(id);
+      const done = (): boolean => asking.delete(id);
+      session.client.call('GET', `/v1/readers/${encodeURIComponent(id)}`, { signal }).then(done, done);
+    }
+  });
+}
 
 export function transportName(transport: Reader['transport']): string {
   return {
@@ -40,23 +70,6 @@ export function transportName(transport: Reader['transport']): string {
     serial: t('Seriell (T=1)', 'Serial (T=1)'),
     simulator: 'Simulator',
   }[transport];
-}
-
-/** A problem in the place of a card. */
-export function problemPanel(problem: Problem, reader?: Reader, ...more: Child[]): HTMLElement {
-  const locked = problem.reason === 'terminal-locked';
-  const element = placeholder(
-    locked ? 'lock' : 'problem',
-    problem.title,
-    h('p', { class: 'remedy' }, problem.remedy),
-    more,
-    problemDetail(problem),
-    problemFacts(problem),
-    reader &&
-      h('div', { class: 'badges' }, badge(reader.name), reader.transport === 'simulator' && simulatedBadge()),
-  );
-  element.classList.add(locked ? 'warn' : 'bad');
-  return element;
 }
 
 export function withSide(main: HTMLElement, side: HTMLElement): HTMLElement {

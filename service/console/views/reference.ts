@@ -1,4 +1,5 @@
 /** The API reference, made from /openapi.json. */
+import type { Language } from '../../../clients/typescript/index.js';
 import { type Child, h } from '../dom.js';
 import { language, t } from '../language.js';
 import type { Session } from '../session.js';
@@ -34,19 +35,29 @@ interface Description {
   components: { schemas: Record<string, Schema> };
 }
 
+/** The build puts in the service's catalogue. Each wording is a title, a text for a display, and a remedy. */
+declare const PROBLEMS: Record<
+  string,
+  { status: number; code?: number } & Record<Language, [string, string, string]>
+>;
+
 const joined = (items: Child[], between: string): Child =>
   items.map((item, index) => [index > 0 && between, item]);
 
-function reveal(event: Event, name: string): void {
-  event.preventDefault();
-  const entry = document.getElementById(`schema-${name}`);
-  entry?.setAttribute('open', '');
-  entry?.querySelector('summary')?.focus();
+/** The address bar's fragment names the view, so a link within it moves the focus itself. */
+function linkTo(selector: string, text: string): HTMLElement {
+  const click = (event: Event): void => {
+    event.preventDefault();
+    const entry = document.querySelector(selector);
+    entry?.setAttribute('open', '');
+    entry?.querySelector('summary')?.focus();
+  };
+  return h('a', { href: '#api', click }, text);
 }
 
 function typeOf(schema: Schema): Child {
   const name = schema.$ref?.split('/').pop();
-  if (name) return h('a', { href: '#api', click: (event) => reveal(event, name) }, name);
+  if (name) return linkTo(`#schema-${name}`, name);
   if (schema.anyOf) return joined(schema.anyOf.map(typeOf), ' | ');
   if (schema.items) return [typeOf(schema.items), '[]'];
   const values = schema.enum ?? (schema.const === undefined ? undefined : [schema.const]);
@@ -115,6 +126,43 @@ function schemaEntry(name: string, schema: Schema): HTMLElement {
   );
 }
 
+/** Sorted by gematik's code, which is what a person has been told. */
+function problems(): HTMLElement {
+  const sorted = Object.entries(PROBLEMS).sort(([, a], [, b]) => (a.code ?? 1e9) - (b.code ?? 1e9));
+  const entries = sorted.map(
+    ([
+      reason,
+      {
+        code,
+        status,
+        [language]: [title, , remedy],
+      },
+    ]) =>
+      h(
+        'details',
+        { class: 'entry' },
+        h(
+          'summary',
+          {},
+          h('span', { class: 'method' }, `${code ?? '–'}`),
+          h('code', {}, reason),
+          h('span', { class: 'hint' }, title),
+        ),
+        h('p', {}, remedy),
+        hint(`HTTP ${status}`),
+      ),
+  );
+  const note = t(
+    'Ein Konnektor kann weitere Codes melden. Sie werden mit ihrer Abhilfe angezeigt, wenn sie auftreten.',
+    'A Konnektor may report further codes. They are shown with their remedy when they occur.',
+  );
+  return panel(
+    t('Probleme und ihre Codes', 'Problems and their codes'),
+    hint(note),
+    h('div', { id: 'problems' }, entries),
+  );
+}
+
 function reference({ info, tags, paths, components }: Description): Child {
   const entries = (tag: string): Child =>
     Object.entries(paths).map(([path, methods]) =>
@@ -135,7 +183,13 @@ function reference({ info, tags, paths, components }: Description): Child {
         h('code', {}, 'Authorization: Bearer TOKEN'),
         '. A name with ? is optional.',
       ),
-      h('p', {}, h('a', { href: '/openapi.json' }, 'openapi.json')),
+      h(
+        'p',
+        {},
+        h('a', { href: '/openapi.json' }, 'openapi.json'),
+        ' · ',
+        linkTo('#problems details', t('Fehlercodes nachschlagen', 'Look up an error code')),
+      ),
     ),
     h(
       'div',
@@ -150,6 +204,7 @@ function reference({ info, tags, paths, components }: Description): Child {
         ),
       ),
     ),
+    problems(),
   ];
 }
 

@@ -1,7 +1,9 @@
 /** The demo's buttons. */
+import { codeInWords } from '../card/labels.js';
 import { type Child, h, type Part, part } from '../dom.js';
 import { field, select } from '../forms.js';
 import { t } from '../language.js';
+import { choices } from '../memory.js';
 import type { Session, Simulator } from '../session.js';
 import { actions, button, hint, simulatedBadge } from '../widgets.js';
 
@@ -18,35 +20,55 @@ function simulatorPanel(...content: Child[]): HTMLElement {
   );
 }
 
-function choices(
+function offers(
+  group: string,
   title: string,
   offer: Simulator['samples'],
   open: boolean,
   act: (name: string) => unknown,
 ): HTMLElement {
   const buttons = offer.map(({ name, title }) => button(title, () => act(name), { look: 'small' }));
-  return h('details', { open }, h('summary', {}, title), actions(buttons));
+  return choices.keep(
+    `simulator ${group}`,
+    h('details', { open }, h('summary', {}, title), actions(buttons)),
+  );
 }
 
 function readerButtons(session: Session, { samples, faults, konnektor }: Simulator): HTMLElement {
-  const target =
-    konnektor &&
+  const device = choices.keep(
+    'simulator device',
     select([
-      ['konnektor/', 'Konnektor'],
-      ['', t('Lesegerät', 'Reader')],
-    ]);
-  const act = (action: string, body?: object): Promise<void> =>
-    simulate(session, (target?.value ?? '') + action, body);
+      ['konnektor', 'Konnektor'],
+      ['reader', t('Lesegerät', 'Reader')],
+    ]),
+  );
+  const result = choices.keep(
+    'simulator result',
+    select(['2', '1', '3', '4', '5', '6'].map((code) => [code, codeInWords('onlineResult', code)])),
+  );
+  const isKonnektor = (): boolean => !!konnektor && device.value === 'konnektor';
+  const insert = (sample: string): Promise<void> =>
+    isKonnektor()
+      ? simulate(session, 'konnektor/insert', { sample, onlineResult: Number(result.value) })
+      : simulate(session, 'insert', { sample });
+  const pull = (): Promise<void> => simulate(session, isKonnektor() ? 'konnektor/remove' : 'remove');
   const cause = (fault: string): Promise<void> => {
     // Faults are the reader's, and the next pull is meant for that.
-    if (target) target.value = '';
-    return act('fault', { fault });
+    choices.set('simulator device', (device.value = 'reader'));
+    return simulate(session, 'fault', { fault });
   };
   return simulatorPanel(
-    target && field(t('Gerät', 'Device'), target, 'wide'),
-    actions(button(t('Karte ziehen', 'Pull the card'), () => act('remove'))),
-    choices(t('Karte stecken', 'Insert a card'), samples, true, (sample) => act('insert', { sample })),
-    choices(t('Störung auslösen', 'Cause a fault'), faults, false, cause),
+    konnektor && [
+      field(t('Gerät', 'Device'), device, 'wide'),
+      field(
+        t('Onlineprüfung der nächsten Karte ergibt', "The next card's online check gives"),
+        result,
+        'wide',
+      ),
+    ],
+    actions(button(t('Karte ziehen', 'Pull the card'), pull)),
+    offers('cards', t('Karte stecken', 'Insert a card'), samples, true, insert),
+    offers('faults', t('Störung auslösen', 'Cause a fault'), faults, false, cause),
   );
 }
 
@@ -76,7 +98,7 @@ export function terminalSimulator(session: Session): Part | undefined {
     part('simulator', (signal) =>
       simulatorPanel(
         session.live(signal, state),
-        choices(t('Karte speichern', 'Store a card'), simulator.samples, true, (sample) =>
+        offers('records', t('Karte speichern', 'Store a card'), simulator.samples, true, (sample) =>
           simulate(session, 'mobile/store', { sample }),
         ),
       ),

@@ -3,12 +3,21 @@ import type { Reader } from '../../../clients/typescript/index.js';
 import { type Child, h, type Part, part, type Parts } from '../dom.js';
 import { icon } from '../icons.js';
 import { t } from '../language.js';
+import { drafts } from '../memory.js';
 import type { Session } from '../session.js';
 import { badge, hint, notice, problemNotice } from '../widgets.js';
 import { pairingHint, requests } from './applications.js';
 import { findingsPanel } from './findings.js';
-import { newProgram } from './programs.js';
-import { holdsPatient, needsCan, readerLine, withSide } from './readers.js';
+import { NEW_TOKEN, newProgram } from './programs.js';
+import {
+  attendToMobileTerminals,
+  holdsPatient,
+  ignoredLink,
+  ignoresReaders,
+  needsCan,
+  readerLine,
+  withSide,
+} from './readers.js';
 import { terminals } from './terminals.js';
 
 interface Step {
@@ -38,6 +47,7 @@ function readerStep(session: Session): Parts {
         'Schließen Sie Ihr Lesegerät an. Ein USB-Lesegerät erscheint von selbst. Ein Terminal wählen Sie hier aus, auch wenn es ein USB-Kabel hat.',
         'Plug your reader in. A USB reader appears by itself. A terminal is chosen here, even if it has a USB cable.',
       ),
+    !working && ignoresReaders(session) && part('ignored', () => h('p', {}, ignoredLink())),
     readers.length > 0 && part(readers, () => h('ul', { class: 'brief' }, readers.map(readerLine))),
     faults.length > 0 &&
       part(faults, () =>
@@ -52,17 +62,18 @@ function readerStep(session: Session): Parts {
   ];
 }
 
+/** The service remembers a read until it is restarted, also one that this page has not seen. */
+const hasRead = ({ status }: Session): boolean => status?.hasRead ?? false;
+
 /** It names nobody: this screen may be seen by whoever helps with the installation. */
-function cardStep({ readers, hasRead }: Session): Parts {
+function cardStep(session: Session): Parts {
+  const { readers } = session;
   const reader = readers.find(holdsPatient) ?? readers.find(({ cardId }) => cardId);
   const problem = reader?.problem;
   const hash = reader?.kind === 'mobile' ? '#mobile' : '#card';
   return [
-    hasRead
-      ? say(
-          'Eine Karte wurde gelesen und hat alle Prüfungen bestanden.',
-          'A card was read, and passed all checks.',
-        )
+    hasRead(session)
+      ? say('Eine Karte wurde gelesen. Das Lesegerät funktioniert.', 'A card was read, so the reader works.')
       : say(
           'Stecken Sie eine Gesundheitskarte, zum Beispiel Ihre eigene. Es wird nichts gespeichert.',
           'Insert a health card, your own for instance. Nothing is stored.',
@@ -74,8 +85,9 @@ function cardStep({ readers, hasRead }: Session): Parts {
 
 function applicationStep(session: Session): Parts {
   const names = session.admitted;
-  const program = t('Token für ein installiertes Programm', 'Token for an installed program');
+  const program = t('Zugangsschlüssel für ein installiertes Programm', 'Access key for an installed program');
   return [
+    part('requests', (signal) => requests(session, signal)),
     names.length > 0
       ? part(names, () =>
           h(
@@ -85,9 +97,8 @@ function applicationStep(session: Session): Parts {
             names.map((name) => badge(name, 'good')),
           ),
         )
-      : session.requests.length === 0 && part('how', () => h('p', {}, pairingHint())),
-    ...requests(session),
-    part('program', (signal) => folded(program, false, newProgram(session, signal))),
+      : session.openRequests.length === 0 && part('how', () => h('p', {}, pairingHint())),
+    part('program', (signal) => folded(program, drafts.has(NEW_TOKEN), newProgram(session, signal))),
   ];
 }
 
@@ -97,7 +108,7 @@ const STEPS: readonly Step[] = [
     isDone: ({ readers }) => readers.length > 0 && readers.every(isUsable),
     parts: readerStep,
   },
-  { title: ['Testkarte lesen', 'Read a test card'], isDone: ({ hasRead }) => hasRead, parts: cardStep },
+  { title: ['Testkarte lesen', 'Read a test card'], isDone: hasRead, parts: cardStep },
   {
     title: ['Anwendung zulassen', 'Admit an application'],
     isDone: ({ admitted }) => admitted.length > 0,
@@ -149,6 +160,7 @@ function summary(session: Session): Part {
 }
 
 export function startView(session: Session, signal: AbortSignal): HTMLElement {
+  attendToMobileTerminals(session, signal);
   const steps = h(
     'ol',
     { class: 'stack steps' },

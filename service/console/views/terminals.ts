@@ -2,6 +2,8 @@
 import { h, part, type Parts, region } from '../dom.js';
 import { field, fields, fixedHint, form, select, submit } from '../forms.js';
 import { t } from '../language.js';
+import { type Row, row, steadyList } from '../list.js';
+import { choices } from '../memory.js';
 import { tellDone } from '../messages.js';
 import type { Port, Session, Settings } from '../session.js';
 import { actions, button, confirmed, hint, loaded } from '../widgets.js';
@@ -29,7 +31,10 @@ function portForm(session: Session, ports: readonly Port[], searchAgain: HTMLEle
   );
   // Any other port may belong to another device, so a person has to pick it.
   port.value = ports.find(({ isTerminal }) => isTerminal)?.id ?? '';
+  choices.keep('port', port);
   suggest();
+  choices.keep('baud', baud);
+  choices.keep('parity', parity);
   const add = async (): Promise<void> => {
     await session.change('POST', '/v1/terminals', {
       portId: port.value,
@@ -115,22 +120,16 @@ function terminalRow(
 }
 
 export function terminals(session: Session, signal: AbortSignal): HTMLElement {
-  const parts = (): Parts => {
-    if (!session.settings) return [];
-    const { serial } = session.settings;
-    const fixed = session.settings.fixed.includes('serial');
-    const rows = (life: AbortSignal): HTMLElement =>
-      h(
-        'ul',
-        { class: 'list' },
-        serial.map((terminal) => terminalRow(session, terminal, fixed, life)),
-      );
-    return [
-      serial.length > 0 && part(['list', serial], rows),
-      fixed
+  const serial = (): Settings['serial'] => session.settings?.serial ?? [];
+  const isFixed = (): boolean => session.settings?.fixed.includes('serial') ?? true;
+  const rows = (): Row[] =>
+    serial().map((one) => row(one.id, one, (life) => terminalRow(session, one, isFixed(), life)));
+  const parts = (): Parts => [
+    part('list', (life) => steadyList(session, life, rows)),
+    session.settings &&
+      (isFixed()
         ? part('fixed', () => fixedHint('serial'))
-        : part(['ports', serial], (life) => portChoice(session, life)),
-    ];
-  };
+        : part(['ports', serial()], (life) => portChoice(session, life))),
+  ];
   return session.live(signal, parts, h('div', { class: 'stack tight' }));
 }
