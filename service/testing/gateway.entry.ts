@@ -1,5 +1,5 @@
 /** The process of a test's gateway. It reads no configuration file and no variable, and lives while its test is there. */
-import { rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { newSecret } from '../api/access/tokens.js';
@@ -16,8 +16,7 @@ import type { Report, Settings, Started } from './messages.js';
 
 const START_MS = 30_000;
 
-// The folder is made only once there is something to keep, such as a pairing.
-const stateDir = path.join(tmpdir(), `egk-gateway-test-${newSecret().slice(0, 16)}`);
+const stateDir = mkdtempSync(path.join(tmpdir(), 'egk-gateway-test-'));
 
 function configure(settings: Settings): Config {
   const config: Config = {
@@ -36,7 +35,9 @@ function configure(settings: Settings): Config {
 
 async function start(config: Config): Promise<Started> {
   const demo = await createDemo(config);
-  const { url, token, hub } = await startGateway(config, { log: SILENT, demo });
+  // A simulated reader never blinks. With the usual allowance, a test that unplugs it would spoil the next one's card.
+  const readerTiming = { blinkMs: 0 };
+  const { url, token, hub } = await startGateway(config, { log: SILENT, demo, readerTiming });
   // A card that is there before its reader is watched would count as forgotten.
   const areAllWatched = (): true | undefined => hub.readers.length === demo.drivers.length || undefined;
   await waitFor(hub, 0, AbortSignal.timeout(START_MS), areAllWatched);

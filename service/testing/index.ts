@@ -41,7 +41,7 @@ export interface TestGateway {
   readonly mobileReaderId: string;
   /** The names that `insert` and `storeRecord` take. */
   readonly samples: readonly string[];
-  /** The names that `fail` takes. Each is the reason of the problem that it causes. */
+  /** The names that `fail` takes. Each is named after the problem that it causes. */
   readonly faults: readonly string[];
   /** Puts a card in, in place of any other: `egk` by default. Resolves once the gateway has seen it. */
   insert(sample?: string | CardImage, options?: InsertOptions): Promise<Reader>;

@@ -32,3 +32,8 @@ export async function releasedMain({ commit }) {
   }
   return main;
 }
+
+/** What `egk-gateway/client` is in Node, in one of `RELEASES`. */
+export async function releasedClient(release) {
+  return import(path.join(await releasedMain(release), '../../../client/node.js'));
+}

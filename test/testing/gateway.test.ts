@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { GatewayClient } from '../../clients/typescript/node.js';
 import { SAMPLES } from '../../service/drivers/simulator/samples/samples.js';
 import { packageFile } from '../../service/support/package.js';
 import { startTestGateway } from '../../service/testing/index.js';
@@ -51,6 +52,33 @@ describe('one gateway for many tests', () => {
   test('lists its samples, and names them when it is asked for another', async () => {
     expect(gateway.samples).toEqual(Object.keys(SAMPLES));
     await expect(gateway.insert('passport')).rejects.toThrow('The simulator knows only: egk,');
+  });
+
+  test('each fault causes the problem that it is named after', async () => {
+    for (const reason of gateway.faults) {
+      await gateway.fail(reason);
+      // The card that was pulled is gone by now.
+      await expect(next()).rejects.toMatchObject({ reason: reason === 'card-removed' ? 'no-card' : reason });
+      await gateway.remove();
+    }
+  });
+
+  test('a card after an unplugging is the next patient, even if the same sample was in before', async () => {
+    await gateway.insert('egk');
+    await next();
+    await gateway.fail('reader-unavailable');
+    await gateway.remove();
+    await gateway.insert('egk');
+    expect((await next()).person.familyName).toBe('Hößler');
+  });
+
+  test('the samples that the manual calls good count, and those that it says do not, do not', async () => {
+    const verdicts = {};
+    for (const sample of ['egk', 'egk-private', 'egk-shortened', 'egk-long-names', 'egk-expired', 'kvk']) {
+      await gateway.insert(sample);
+      verdicts[sample] = (await next()).valid;
+    }
+    expect(Object.keys(verdicts).filter((sample) => !verdicts[sample])).toEqual(['egk-expired', 'kvk']);
   });
 
   test('a fault lasts until the card is removed', async () => {
@@ -105,6 +133,14 @@ test('a page of an allowed origin may call with the token, and no other', async 
   expect([await statusFor('http://localhost:5173'), await statusFor('http://localhost:1')]).toEqual([
     200, 403,
   ]);
+});
+
+test('a pairing of an approved origin needs no person', async () => {
+  const { url, insert } = await startForTest({ approveOrigins: ['app://praxis'] });
+  const client = new GatewayClient({ url, origin: 'app://praxis' });
+  await client.pair({ onCode: () => expect.unreachable() });
+  await insert('kvk');
+  expect((await client.next()).type).toBe('kvk');
 });
 
 test('a wrong option and a taken port are named', async () => {
