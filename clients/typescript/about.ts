@@ -56,20 +56,14 @@ export async function about(
     throw connection.error('too-old');
   } catch (error) {
     signal?.throwIfAborted();
-    throw error instanceof GatewayError ? error : connection.error(await connection.explainSilence());
+    throw error instanceof GatewayError || !deadline.aborted
+      ? error
+      : connection.error(await connection.explainSilence());
   }
 }
 
 /** What this client can send and the first release does not know. A misspelt field stays the caller's mistake. */
-const LATER_FIELDS = [
-  'maxAgeSeconds',
-  'can',
-  'onlineCheck',
-  'next',
-  'consumer',
-  'waitedSeconds',
-  'insurerName',
-];
+const LATER_FIELDS = ['maxAgeSeconds', 'can', 'onlineCheck', 'next', 'consumer', 'waitedSeconds'];
 
 /** For a call that names its own route: turns the refusal of a later route or field into `too-old`. */
 export async function explainAge<T>(connection: Connection, call: Promise<T>): Promise<T> {

@@ -125,7 +125,7 @@ export class GatewayClient {
 
   /** Sends the form header to the service's printer. */
   print(id: string, { signal, ...body }: PrintParameters & Abortable = {}): Promise<void> {
-    return explainAge(this.#connection, this.call('POST', `${cardPath(id)}/print`, { body, signal }));
+    return this.call('POST', `${cardPath(id)}/print`, { body, signal });
   }
 
   /** Erases a mobile record. If it rejects, read again and go by what is offered. */

@@ -1,7 +1,7 @@
 /** A pairing request outlives the page that made it. */
 import { expect, test, vi } from 'vitest';
 import { gatewayForTest } from '../support/cards.js';
-import { applicationOf, pairingsOf, pairWith } from './support.js';
+import { applicationOf, ORIGIN, pairingsOf, pairWith } from './support.js';
 
 /** Gives the code of a page that is closed as soon as it has shown one. */
 async function codeOfClosedPage(client, options) {
@@ -36,6 +36,14 @@ test('a request that was declined meanwhile, or that asked for other rights, is 
     { code: plain, wantsErase: false },
     { code: erasing, wantsErase: true },
   ]);
+});
+
+test('a page whose origin the settings approve is shown no code', async () => {
+  const { client } = applicationOf(await gatewayForTest({ approveOrigins: [ORIGIN] }));
+  const onCode = vi.fn();
+  await client.pair({ onCode });
+  expect(onCode).not.toHaveBeenCalled();
+  expect(await client.readers()).toEqual([]);
 });
 
 test('two tabs wait for one request, and its approval pairs both', async () => {

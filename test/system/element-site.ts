@@ -17,7 +17,7 @@ const POLICY = [
   "require-trusted-types-for 'script'",
 ].join('; ');
 
-const SCRIPT = `import './clients/typescript/element/index.ts';
+const SCRIPT = `import 'egk-gateway/element';
   globalThis.cards = [];
   globalThis.problems = [];
   document.addEventListener('card', ({ detail }) => cards.push(detail.person.familyName));

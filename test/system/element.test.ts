@@ -50,6 +50,7 @@ test.each([
     ).toEqual([]);
     expect(await page.evaluate('document.documentElement.scrollWidth'), en).toBeLessThanOrEqual(width);
     expect(await element.text()).not.toMatch(/origin|token|slot|undefined/i);
+    // For looking at every state.
     const folder = process.env.EGK_TEST_PICTURES;
     if (folder)
       await page.locator('egk-reader').screenshot({ path: `${folder}/element-${lang}-${10 + count++}.png` });

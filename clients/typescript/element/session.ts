@@ -21,9 +21,9 @@ export interface Host {
   fire(type: 'card' | 'problem', detail: ReadCard | GatewayError): void;
 }
 
-/** Trying again unasked would put the same question to a person who has just turned it down. */
-const needsClick = ({ reason, permission }: GatewayError): boolean =>
-  reason === 'pairing-unknown' || permission === 'dismissed';
+/** Trying again unasked would repeat a question that a person has just turned down, or a violation of the page's policy. */
+const needsClick = ({ reason, permission, blocker }: GatewayError): boolean =>
+  reason === 'pairing-unknown' || permission === 'dismissed' || blocker === 'content-security-policy';
 
 export class Session implements Actions {
   readonly #client: GatewayClient;
