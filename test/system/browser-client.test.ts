@@ -113,6 +113,14 @@ describe('the example page', () => {
     expect(page.errors).toEqual([]);
   });
 
+  test("shows the service's verdict and the next step", async () => {
+    const { page, simulate } = await reception({ demo: true });
+    await shows(page, 'The card is valid.');
+    await simulate('insert', { sample: 'egk-expired' });
+    await shows(page, 'The card is not valid.');
+    await shows(page, 'Ask for another card');
+  });
+
   test('gives no name for a card that nobody saw arrive, until it is inserted again', async () => {
     const reader = new SimulatedReader();
     reader.insert(sampleCard('egk'));
@@ -152,7 +160,7 @@ describe('the example page', () => {
     await field.waitFor();
     await page.keyboard.type('654321\n');
     await shows(page, 'does not fit this card');
-    await page.keyboard.type('123123\n');
+    await page.keyboard.type('123 123\n');
     await shows(page, 'Hößler, Marlene');
     expect(await field.isVisible()).toBe(false);
 
