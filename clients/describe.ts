@@ -12,7 +12,9 @@ const bytesAsUnknown = ({ format }: SchemaObject): typeof UNKNOWN | undefined =>
 
 /** openapi-typescript copes with a body of several media types, so it gets those that are kept from other generators. */
 function withEveryBody(key: string, value: Record<string, object>): unknown {
-  return key === 'requestBody' ? { ...value, content: { ...value.content, ...value['x-other-formats'] } } : value;
+  return key === 'requestBody'
+    ? { ...value, content: { ...value.content, ...value['x-other-formats'] } }
+    : value;
 }
 
 export async function describeTypes(): Promise<string> {

@@ -113,7 +113,8 @@ export function describeApi(): string {
       version: VERSION,
       description:
         'Reads German health insurance cards. Texts are German, or English by Accept-Language. ' +
-        'An answer is described in its default format; x-other-formats has those that `format` chooses, and any body that is not JSON. ' +
+        'An answer is described in its default format; x-other-formats has those that `format` chooses, ' +
+        'and any body that is not JSON. ' +
         'The Simulator routes exist only with --demo.',
       license: { name: 'MIT' },
     },

@@ -6,8 +6,7 @@ import { buildPackage, inProject, MANIFEST, run } from '../packaging/workspace.j
 const NAME = 'egk-gateway-client';
 
 function clientManifest(): string {
-  const { version, license, engines } = MANIFEST;
-  const { exports, dependencies } = MANIFEST as unknown as Record<string, Record<string, unknown>>;
+  const { version, license, engines, exports, dependencies } = MANIFEST;
   const manifest = {
     name: NAME,
     version,
@@ -20,13 +19,13 @@ function clientManifest(): string {
     module: './index.js',
     types: './cjs/index.d.ts',
     exports: {
-      '.': exports?.['./client'],
-      './element': exports?.['./element'],
+      '.': exports['./client'],
+      './element': exports['./element'],
       './package.json': './package.json',
     },
     // Importing the element defines it, so a bundler must keep that import.
     sideEffects: ['./element/index.js', './cjs/element/index.js', './egk-reader.js'],
-    dependencies: { ws: dependencies?.ws },
+    dependencies: { ws: dependencies.ws },
   };
   return `${JSON.stringify(manifest, undefined, 2).replaceAll('./dist/client/', './')}\n`;
 }

@@ -9,6 +9,8 @@ export const inProject = (...parts: string[]): string => path.join(import.meta.d
 export const MANIFEST = JSON.parse(await readFile(inProject('package.json'), 'utf8')) as {
   version: string;
   files: string[];
+  exports: Record<string, unknown>;
+  dependencies: Record<string, string>;
 } & Record<string, unknown>;
 
 /** Runs a program to its end and gives its standard output. */

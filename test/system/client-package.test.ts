@@ -71,7 +71,6 @@ test('a program that both imports and requires it has one GatewayError', async (
 
 /** Opens a page with this script, whose origin is approved by a gateway with a card. `body` gets that gateway's URL. */
 async function pageWith(script, body) {
-  let gateway = undefined;
   const server = http.createServer(({ url }, response) => {
     const isScript = url === '/script.js';
     response.setHeader('content-type', isScript ? 'text/javascript' : 'text/html; charset=utf-8');
@@ -80,7 +79,7 @@ async function pageWith(script, body) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
   const origin = `http://127.0.0.1:${server.address().port}`;
-  gateway = await gatewayWithCard({ approveOrigins: [origin] });
+  const gateway = await gatewayWithCard({ approveOrigins: [origin] });
   return { gateway, page: await openPage(browser, origin) };
 }
 

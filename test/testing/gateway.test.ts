@@ -72,13 +72,21 @@ describe('one gateway for many tests', () => {
     expect((await next()).person.familyName).toBe('Hößler');
   });
 
-  test('the samples that the manual calls good count, and those that it says do not, do not', async () => {
+  test('the samples have the verdicts that the manual gives them', async () => {
     const verdicts = {};
-    for (const sample of ['egk', 'egk-private', 'egk-shortened', 'egk-long-names', 'egk-expired', 'kvk']) {
+    for (const sample of [
+      'egk',
+      'egk-private',
+      'egk-shortened',
+      'egk-long-names',
+      'kvk',
+      'egk-expired',
+      'egk-g1',
+    ]) {
       await gateway.insert(sample);
       verdicts[sample] = (await next()).valid;
     }
-    expect(Object.keys(verdicts).filter((sample) => !verdicts[sample])).toEqual(['egk-expired', 'kvk']);
+    expect(Object.keys(verdicts).filter((sample) => !verdicts[sample])).toEqual(['egk-expired', 'egk-g1']);
   });
 
   test('a fault lasts until the card is removed', async () => {
