@@ -2,7 +2,7 @@
 import { CARD_COMMANDS } from './card-commands.js';
 import type { Command } from './command.js';
 import { KONNEKTOR_COMMANDS } from './konnektor-commands.js';
-import { settings, TO_SERVICE } from './options.js';
+import { FOR_ROLL_OUT, settings, TO_SERVICE } from './options.js';
 
 export const COMMANDS: Readonly<Record<string, Command>> = {
   serve: {
@@ -25,6 +25,13 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
       ...TO_SERVICE,
     ],
     load: async () => (await import('./pair.js')).pair,
+  },
+  configure: {
+    summary: 'Write settings into the configuration file',
+    notes:
+      "It changes the file that serve would read, and keeps its comments. Where there is none, it makes the user's.",
+    options: settings((setting) => FOR_ROLL_OUT.includes(setting)),
+    load: async () => (await import('./configure.js')).configure,
   },
   doctor: {
     summary: 'Find out why a card does not read',

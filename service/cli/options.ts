@@ -23,3 +23,6 @@ export function settings(wanted: (setting: Setting) => boolean): Option[] {
 export const TO_SERVICE = settings(({ key }) =>
   ['port', 'listen', 'stateDir', 'tls.cert', 'tls.key'].includes(key),
 );
+
+/** What `configure` writes: the settings that an install or login script needs. */
+export const FOR_ROLL_OUT = SETTINGS.filter(({ key }) => ['port', 'approveOrigins'].includes(key));

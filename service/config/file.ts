@@ -19,7 +19,7 @@ const HINTS: Readonly<Record<string, string>> = {
   InvalidSymbol: 'this is not JSON; keys and texts need straight double quotes',
 };
 
-function readText(file: string): string {
+export function readConfigText(file: string): string {
   try {
     return decodeTextFile(readFileSync(file)).text;
   } catch (error) {
@@ -36,7 +36,7 @@ function unknownKey(key: string): string {
 /** Gives the values by the keys of the settings table. */
 export async function readConfigFile(file: string): Promise<Map<string, unknown>> {
   const { getNodeValue, parseTree, printParseErrorCode, visit } = await import('jsonc-parser');
-  const text = readText(file);
+  const text = readConfigText(file);
   const wrongAt = ({ offset }: { offset: number }, what: string): SetupError =>
     new SetupError(`${file}, line ${text.slice(0, offset).split(/\r\n?|\n/).length}: ${what}`);
 

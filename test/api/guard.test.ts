@@ -4,11 +4,14 @@ import { listen, startGateway } from '../support/gateway.js';
 
 const ALLOWED = 'https://praxis.example';
 const ROUTES = routesFor(true).map(({ method, path }) => [method, path.replace('{id}', 'simulator')]);
-const PAIRING = ['POST /v1/pairings', 'POST /v1/pairings/simulator/token'];
-const isPairing = (route) => PAIRING.includes(route.join(' '));
+const FOR_ANY_ORIGIN = ['/v1/about', '/v1/pairings', '/v1/pairings/simulator/token'];
+const isForAnyOrigin = ([method, path]) =>
+  FOR_ANY_ORIGIN.includes(path) && (method !== 'GET' || path === '/v1/about');
 // From the paths, not from each route's own declaration, which is what is under test.
 const needsToken = (route) =>
-  /^\/(v1|metrics)/.test(route[1]) && !isPairing(route) && route[1] !== '/v1/console/sign-in';
+  /^\/(v1|metrics)/.test(route[1]) &&
+  !isForAnyOrigin(route) &&
+  !['/v1/console/sign-in', '/v1/proof'].includes(route[1]);
 
 let gateway;
 beforeAll(
@@ -47,7 +50,7 @@ describe.each([...ROUTES, ['GET', '/v1/nothing'], ['GET', '/nothing']])('%s %s',
       'http://localhost:1',
     ];
     for (const verb of [method, 'OPTIONS']) {
-      const mayBeUnknown = isPairing([verb === 'OPTIONS' ? 'POST' : verb, path]);
+      const mayBeUnknown = isForAnyOrigin([verb, path]);
       for (const origin of mayBeUnknown ? ['null', ''] : ['null', '', ...lookalikes]) {
         const { status, headers } = await send(verb, path, { origin });
         expect([origin, status, headers['access-control-allow-origin']]).toEqual([origin, 403, undefined]);
@@ -90,9 +93,19 @@ test('loopback names, configured hosts, and the own and configured origins are l
   for (const origin of [gateway.url, `http://localhost:${port}`, ALLOWED]) {
     expect((await send('GET', '/v1/readers', { origin })).headers).toMatchObject({
       'access-control-allow-origin': origin,
-      'access-control-expose-headers': 'Card-Id, Card-Warnings, Card-Simulated',
+      'access-control-expose-headers': 'Card-Id, Card-Valid, Card-Warnings, Card-Simulated',
     });
   }
+});
+
+test('any page may ask what the service can do', async () => {
+  const origin = 'https://new.example';
+  const { body, headers } = await send('GET', '/v1/about', { origin, authorization: undefined });
+  expect(headers['access-control-allow-origin']).toBe(origin);
+  expect(body).toEqual({
+    version: (await send('GET', '/health')).body.version,
+    features: expect.arrayContaining(['next', 'verdict']),
+  });
 });
 
 test('an allowed origin still needs the token, and can read that answer', async () => {

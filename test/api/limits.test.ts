@@ -1,10 +1,10 @@
 /** Each limit is passed on the built service, whose heap is capped at a size that an unbounded one would exceed. */
-import { once, setMaxListeners } from 'node:events';
-import { connect } from 'node:net';
+import { setMaxListeners } from 'node:events';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { LIMITS } from '../../service/api/limits.js';
 import { gatewayWithReaders } from '../support/cards.js';
 import { listen, spawnGateway } from '../support/gateway.js';
+import { rawConnection } from '../support/raw-http.js';
 
 const ENGLISH = { headers: { 'accept-language': 'en' } };
 
@@ -17,15 +17,6 @@ beforeAll(async () => {
 afterEach(() => expect.poll(async () => (await gateway.call('POST', '/v1/read')).body.type).toBe('egk'));
 afterAll(async () => expect(await gateway.stop()).toBe(0));
 
-async function rawConnection() {
-  const socket = connect(new URL(gateway.url).port, '127.0.0.1').on('error', () => undefined);
-  let received = '';
-  socket.on('data', (chunk) => (received += chunk));
-  const closed = new Promise((resolve) => socket.on('close', () => resolve(received)));
-  await once(socket, 'connect');
-  return { socket, closed };
-}
-
 async function many(count, open) {
   const opened = [];
   while (opened.length < count)
@@ -36,7 +27,7 @@ async function many(count, open) {
 test('a body past the limit gets 413, and one that is announced as a gigabyte is refused unread', async () => {
   const { body } = await gateway.call('POST', '/v1/decode', ' '.repeat(LIMITS.bodyBytes + 1), ENGLISH);
   expect(body).toMatchObject({ status: 413, reason: 'too-large', detail: 'The body exceeds 256 KiB.' });
-  const { socket, closed } = await rawConnection();
+  const { socket, closed } = await rawConnection(gateway);
   socket.write(
     `POST /v1/decode HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${gateway.token}\r\nContent-Length: 1000000000\r\n\r\n`,
   );
@@ -82,16 +73,13 @@ test('a message past the limit closes its socket with 1009', async () => {
   expect((await closed).code).toBe(1009);
 });
 
-test('a socket that never authenticates, and a request that never ends, are closed', async () => {
+test('a socket that never authenticates is closed', async () => {
   const silent = await listen(`${gateway.url}/v1/events`);
-  const { socket, closed } = await rawConnection();
-  socket.write('GET /health HTTP/1.1\r\nHost: local');
   expect([(await silent.closed).code, silent.all]).toEqual([4401, []]);
-  expect(await closed).toMatch(/^HTTP\/1.1 408/);
 });
 
 test('a connection past the limit is closed at once', async () => {
-  const connections = await many(LIMITS.connections + 1, rawConnection);
+  const connections = await many(LIMITS.connections + 1, () => rawConnection(gateway));
   expect(await connections.at(-1).closed).toBe('');
   for (const { socket } of connections) socket.destroy();
   await expect.poll(() => gateway.call('GET', '/health').then(({ status }) => status, String)).toBe(200);

@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Grants } from '../../service/api/access/grants.js';
-import { Pairings } from '../../service/api/access/pairings.js';
+import { Gate } from '../../service/api/access/gate.js';
 import { digest } from '../../service/api/access/tokens.js';
 import { SILENT } from '../../service/support/log.js';
 import { gatewayForTest, whenWaiting } from '../support/cards.js';
@@ -126,7 +125,7 @@ describe('the state folder', () => {
 
   test.each([
     ['pairings.json', '{"version":1,"pairings":[{"id', 'is damaged'],
-    ['pairings.json', '{"version":2}', 'newer egk-gateway'],
+    ['pairings.json', '{"version":3}', 'newer egk-gateway'],
     ['token', '\n', 'no usable token'],
   ])('with the %s %j stops the start and is left as it is', async (name, content, message) => {
     const stateDir = folderForTest();
@@ -137,17 +136,37 @@ describe('the state folder', () => {
 });
 
 describe('pairing requests', () => {
-  const pairingsAt = (now) =>
-    new Pairings(new Grants('pairings', folderForTest(), () => undefined, SILENT), now);
+  function pairingsAt(ms) {
+    const now = () => ({ ms: ms(), date: ms() });
+    const { pairings } = new Gate(
+      'token-of-the-tests',
+      { stateDir: folderForTest(), approveOrigins: [] },
+      now,
+      SILENT,
+    );
+    return pairings;
+  }
+
+  test('show that their page has gone once it has not asked for ten seconds, until it asks again', () => {
+    let now = 0;
+    const pairings = pairingsAt(() => now);
+    const { id, secret } = pairings.ask(ORIGIN, {});
+    const goneAt = (ms) => ((now = ms), pairings.list()[0].pageGone);
+    expect([goneAt(10_000), goneAt(10_001)]).toEqual([undefined, true]);
+    expect(() => pairings.collect(id, ORIGIN, 'guess')).toThrow('forbidden');
+    expect(goneAt(10_002)).toBe(true);
+    expect(() => pairings.collect(id, ORIGIN, secret)).toThrow('pairing-pending');
+    expect(goneAt(20_000)).toBeUndefined();
+  });
 
   test('expire after five minutes, approved or not', () => {
     let now = 0;
     const pairings = pairingsAt(() => now);
     const [open, approved] = [pairings.ask(ORIGIN, {}), pairings.ask(ORIGIN, {})];
     now = 299_000;
-    pairings.approve(approved.id, false);
+    pairings.approve(approved.id, {});
     now = 300_000;
-    expect(() => pairings.approve(open.id, false)).toThrow('pairing-unknown');
+    expect(() => pairings.approve(open.id, {})).toThrow('pairing-unknown');
     expect(() => pairings.collect(approved.id, ORIGIN, approved.secret)).toThrow('pairing-unknown');
     expect(pairings.list()).toEqual([]);
   });

@@ -8,8 +8,8 @@ import { arrivalOf, figure, median, repeat, untilHealthy } from './measure.js';
 
 const SLOW = { delayMs: cardMs };
 
-export async function withGateway(use) {
-  const gateway = await spawnGateway();
+export async function withGateway(use, options) {
+  const gateway = await spawnGateway([], options);
   try {
     await untilHealthy(gateway);
     return await use(await gateway.events(), gateway);

@@ -5,6 +5,7 @@ import { manyClients, pollRate } from './http.js';
 import { startAndIdle } from './idle.js';
 import { konnektorRead } from './konnektor.js';
 import { eightReaders } from './pcsc.js';
+import { underPipelining } from './pipelining.js';
 import { mobileRecords, newestNode, serialEgk, serialKvk } from './serial.js';
 import { againstOthers, awkwardReaders } from './usb.js';
 
@@ -20,6 +21,7 @@ const BENCHMARKS = {
   pollRate,
   eightReaders,
   manyClients,
+  underPipelining,
   startAndIdle,
 };
 

@@ -14,7 +14,7 @@ test.each(FULL_CARDS)(
   'a $schema card with every value ($content.insurance.scheme) gives them all back',
   ({ content, image }) => {
     const card = decode(image);
-    const { type, generation, iccsn, vsd, hcv, warnings, ...values } = card;
+    const { type, generation, iccsn, vsd, hcv, valid, warnings, ...values } = card;
     expect(values).toStrictEqual(content);
     const closed = JSON.parse(JSON.stringify(Card), (_, value) =>
       value?.properties ? { ...value, additionalProperties: false } : value,

@@ -182,14 +182,14 @@ describe('warnings', () => {
   const cover = buildEgk({ insurance: { start: '2026-03-01', end: '2026-03-31' } });
 
   test.each([
-    ['2026-02-28T23:59:59', ['coverage-not-started insurance.start']],
-    ['2026-03-01T00:00:00', []],
-    ['2026-03-31T23:59:59', []],
-    ['2026-04-01T00:00:00', ['coverage-ended insurance.end']],
-  ])('cover for March, at %s local time: %j', (time, expected) => {
+    ['2026-02-28T23:59:59+01:00', ['coverage-not-started insurance.start']],
+    ['2026-03-01T00:00:00+01:00', []],
+    ['2026-03-31T23:59:59+02:00', []],
+    ['2026-04-01T00:00:00+02:00', ['coverage-ended insurance.end']],
+  ])("cover for March, at %s in Germany, whatever the machine's zone: %j", (time, expected) => {
     const zone = process.env.TZ;
     try {
-      for (process.env.TZ of ['Europe/Berlin', 'America/Lima']) {
+      for (process.env.TZ of ['Europe/Berlin', 'UTC', 'America/Lima', 'Asia/Tokyo']) {
         expect(warningsOf(decode(cover, { now: new Date(time) }))).toEqual(expected);
       }
     } finally {
@@ -235,9 +235,15 @@ describe('warnings', () => {
   test('are German, and English on request', () => {
     const card = decode(buildEgk({ schema: '5.1.0' }));
     expect(card.warnings).toEqual([
-      { code: 'vsd-version-retired', field: 'vsd.version', message: expect.stringContaining('abgerechnet') },
+      {
+        code: 'vsd-version-retired',
+        field: 'vsd.version',
+        message: expect.stringContaining('abgerechnet'),
+        remedy: expect.stringContaining('neueren Karte'),
+      },
     ]);
     expect(inLanguage(card, 'en').warnings[0].message).toContain('billing');
+    expect(inLanguage(card, 'en').warnings[0].remedy).toContain('newer card');
     expect(inLanguage(inLanguage(card, 'en'), 'de')).toEqual(card);
   });
 });

@@ -26,6 +26,7 @@ test('a KVK gives its person, address and insurance, and its fields as stored', 
       insurantType: '1',
     },
     kvk: { ...KVK_DEFAULTS, title: 'Dr. ', nameAddition: 'von' },
+    valid: true,
     warnings: [],
   });
 });

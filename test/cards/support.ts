@@ -1,7 +1,7 @@
 import { decodeCard } from '../../service/core/cards/decode.js';
 import { ProblemError } from '../../service/core/problems/fault.js';
 
-export const NOW = new Date(2026, 11, 20, 9, 15);
+export const NOW = new Date('2026-12-20T09:15+01:00');
 
 export const decode = (image, options = {}) =>
   decodeCard(image, { now: NOW, kvkRules: 'gematik', ...options });

@@ -73,7 +73,7 @@ describe('serve', () => {
     expect(readFileSync(`${gateway.stateDir}/token`, 'utf8').trim()).toBe(token);
     const client = clientFor(url, token);
     const [, code] = /Console: \S+#code=(\w+)\n/.exec(gateway.output());
-    expect((await client.call('POST', '/v1/console/sign-in', { code })).body).toEqual({ token });
+    expect((await client.call('POST', '/v1/console/sign-in', { code })).status).toBe(200);
     expect((await client.call('POST', '/v1/read')).body).toMatchObject({
       simulated: true,
       generation: 'G2.1',

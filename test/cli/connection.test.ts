@@ -31,11 +31,11 @@ async function expectProblem(gateway, reason, detail) {
   expect(list).toMatchObject({ code: 1, stdout: '', stderr: `egk-gateway: ${detail}\n` });
 }
 
-test("a wrong token gets the service's own problem", async () => {
-  const { url, call } = await gatewayForTest();
-  const headers = { authorization: 'Bearer wrong', 'accept-language': 'en' };
-  const { body } = await call('POST', '/v1/read', {}, { headers });
-  await expectProblem({ url, token: 'wrong' }, 'unauthorized', body.detail);
+test('a token that the service does not know is named as such', async () => {
+  const { url } = await gatewayForTest();
+  const detail =
+    "The service on this port does not know the token. It may be another user's, or have another state folder.";
+  await expectProblem({ url, token: 'wrong' }, 'unauthorized', detail);
 });
 
 test('a stopped service is named with its address and the cause', async () => {
@@ -66,9 +66,9 @@ test.each([
 test('a request ends at its deadline, or when it is aborted', async () => {
   const url = new URL((await otherProgram(() => undefined)).url);
   const request = { method: 'GET', headers: {} };
-  await expect(nodeTransport(undefined, { ms: 20 })(url, request)).rejects.toThrow('ABORT_ERR');
+  await expect(nodeTransport({ tls: {} }, { ms: 20 })(url, request)).rejects.toThrow('ABORT_ERR');
   const signal = AbortSignal.timeout(20);
-  await expect(nodeTransport(undefined, { ms: 600_000 })(url, { ...request, signal })).rejects.toThrow(
+  await expect(nodeTransport({ tls: {} }, { ms: 600_000 })(url, { ...request, signal })).rejects.toThrow(
     'ABORT_ERR',
   );
 });

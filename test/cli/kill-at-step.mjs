@@ -29,6 +29,8 @@ for (const call of ['open', 'writeFile', 'fsync', 'link', 'rm']) {
 
 const { request } = http;
 http.request = (url, options, onAnswer) => {
+  // The service's proof comes before each request, and changes nothing.
+  if (url.pathname === '/v1/proof') return request(url, options, onAnswer);
   const name = /read|acknowledge/.exec(url)?.[0] ?? 'format';
   asked = true;
   step(`${name}-begin`);

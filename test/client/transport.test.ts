@@ -5,7 +5,7 @@ import { cut, onTheWire, ownerOf } from './support.js';
 
 test.each([
   ['fetch', undefined],
-  ['another transport', nodeTransport(undefined, { ms: 30_000 })],
+  ['another transport', nodeTransport({ tls: {} }, { ms: 30_000 })],
 ])("through %s, a format comes with the card's id and the warnings", async (_, transport) => {
   const gateway = await gatewayWithReaders();
   const client = ownerOf(gateway, { transport });

@@ -1,6 +1,5 @@
 /** KBV's rules for billing (KBV_ITA_VGEX_Anforderungskatalog_KVDT 6.05), from a card's bytes to its KVDT fields. */
 import { describe, expect, test } from 'vitest';
-import { whyInvalid } from '../../service/core/cards/warnings.js';
 import { buildEgk } from '../../service/drivers/simulator/samples/build-egk.js';
 import { buildKvk } from '../../service/drivers/simulator/samples/build-kvk.js';
 import { buildReceipt } from '../../service/drivers/simulator/samples/build-receipt.js';
@@ -21,6 +20,8 @@ async function kvdtOf(source) {
   const { warnings } = await render('kvdt', source);
   return { ...Object.fromEntries(fields), order: fields.map(([id]) => id).join(' '), warnings };
 }
+
+const whyInvalid = ({ valid, warnings }) => (valid ? undefined : warnings[0].code);
 
 const covered = (start, end) => buildEgk({ insurance: { start, end } });
 
@@ -87,10 +88,10 @@ describe("a statutory insurer's KVK is invalid whatever its date (KP2-101)", () 
 });
 
 describe('field 4109', () => {
-  test('is the local day of the read, not that of the request', async () => {
+  test('is the German day of the read, not that of the request', async () => {
     const dayOf = async (at) => (await kvdtOf(live(buildEgk(), at)))[4109];
-    expect(await dayOf(new Date(2026, 8, 30, 23, 59))).toBe('20260930');
-    expect(await dayOf(new Date(2026, 9, 1, 0, 1))).toBe('20261001');
+    expect(await dayOf(new Date('2026-09-30T23:59+02:00'))).toBe('20260930');
+    expect(await dayOf(new Date('2026-10-01T00:01+02:00'))).toBe('20261001');
   });
 
   test('is absent from a saved card, which nobody has just shown', async () => {

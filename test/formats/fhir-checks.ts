@@ -83,8 +83,12 @@ function extensionFaults(place, { url, ...content }) {
   return faults;
 }
 
+const VERDICTS = { url: 'urn:egk-gateway:verdict', concept: [{ code: 'valid' }, { code: 'invalid' }] };
+
 function codeFaults({ system, code }) {
-  const known = definitionOf(system)?.concept.some((concept) => concept.code === code);
+  const known = (system === VERDICTS.url ? VERDICTS : definitionOf(system))?.concept.some(
+    (concept) => concept.code === code,
+  );
   return known || system.startsWith('http://terminology.hl7.org/') ? [] : [`${system} has no code ${code}`];
 }
 

@@ -40,6 +40,7 @@ function bundleText(actual, patient, coverage) {
   expect(patientUrl).not.toBe(coverageUrl);
   return JSON.stringify({
     resourceType: 'Bundle',
+    meta: { tag: [{ system: 'urn:egk-gateway:verdict', code: 'valid' }] },
     type: 'collection',
     timestamp: '2026-12-21T12:00:00.000Z',
     entry: [

@@ -157,7 +157,9 @@ Section
   SetDetailsPrint both
   DetailPrint $(Starting)
   SetDetailsPrint none
-  !insertmacro RunSetup "${UNPACKED}" install
+  ; setup.js picks out /approve-origin= itself, since GetOptions would end a value at its first slash.
+  ${GetParameters} $0
+  !insertmacro RunSetup "${UNPACKED}" "install $0"
   Call RemoveUnpacked
 
   ; Also after a failure: what is in place must be removable, under the version that it has.

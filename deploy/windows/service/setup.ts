@@ -1,8 +1,10 @@
 /** What install.cmd and uninstall.cmd run, and with /setup the installer and its uninstaller. */
+import { execFileSync } from 'node:child_process';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { origin as readOrigin } from '../../../service/config/values.js';
 import { LOCAL_SERVICE, prepareDataFolder } from './data-folder.js';
 import { DATA, INSTALL_FOLDER, OWN_FOLDER, SERVICE_NAME } from './layout.js';
 import * as services from './service-manager.js';
@@ -10,7 +12,8 @@ import { serviceSid } from './service-sid.js';
 import { failedStart } from './supervisor.js';
 import type { Handle } from './win32.js';
 
-const USAGE = 'Usage: install.cmd [/quiet]    uninstall.cmd [/purge] [/quiet]';
+const USAGE = 'Usage: install.cmd [/quiet] [/approve-origin=ORIGIN]...    uninstall.cmd [/purge] [/quiet]';
+const APPROVE_ORIGIN = '/approve-origin=';
 const installed = (file: string): string => `"${path.join(INSTALL_FOLDER, file)}"`;
 const remove = (folder: string): Promise<void> => rm(folder, { recursive: true, force: true, maxRetries: 5 });
 
@@ -51,7 +54,23 @@ async function replaceProgram(service: Handle | undefined): Promise<void> {
   await remove(old);
 }
 
-async function install(): Promise<void> {
+/** Checked before anything is changed, so that a typing error does not leave a desk without its service. */
+function originsIn(flags: readonly string[]): string[] {
+  const given = flags.filter((flag) => flag.startsWith(APPROVE_ORIGIN));
+  try {
+    return given.map((flag) => readOrigin(flag.slice(APPROVE_ORIGIN.length)));
+  } catch (cause) {
+    throw new Error(`/approve-origin ${(cause as Error).message}`, { cause });
+  }
+}
+
+function approveOrigins(origins: readonly string[]): void {
+  const main = path.join(INSTALL_FOLDER, 'dist/service/cli/main.js');
+  const flags = ['--config', DATA.configuration, ...origins.map((origin) => `--approve-origin=${origin}`)];
+  execFileSync(process.execPath, [main, 'configure', ...flags], { stdio: 'inherit' });
+}
+
+async function install(origins: readonly string[]): Promise<void> {
   const manager = services.openManager();
   const existing = services.findService(manager);
   const runsInPlace =
@@ -75,6 +94,7 @@ async function install(): Promise<void> {
     throw error;
   }
 
+  if (origins.length > 0) approveOrigins(origins);
   const outcome = await services.startService(service);
   if (outcome === 'disabled') return console.log('The service is installed, and stays disabled.');
   const log = existsSync(DATA.hostLog) ? readFileSync(DATA.hostLog, 'utf8') : '';
@@ -114,13 +134,16 @@ function requireNoInstaller(): void {
 
 const [command, ...flags] = process.argv.slice(2).map((argument) => argument.toLowerCase());
 const known = ['/quiet', '/setup', ...(command === 'uninstall' ? ['/purge'] : [])];
-if (flags.some((flag) => !known.includes(flag))) {
+const isKnown = (flag: string): boolean =>
+  known.includes(flag) || (command === 'install' && flag.startsWith(APPROVE_ORIGIN));
+// The installer passes on all of its own flags, such as /S.
+if (!flags.includes('/setup') && !flags.every(isKnown)) {
   console.error(USAGE);
   process.exit(2);
 }
 try {
   if (!flags.includes('/setup')) requireNoInstaller();
-  await (command === 'uninstall' ? uninstall(flags.includes('/purge')) : install());
+  await (command === 'uninstall' ? uninstall(flags.includes('/purge')) : install(originsIn(flags)));
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 1;

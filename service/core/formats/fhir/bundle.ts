@@ -41,21 +41,22 @@ export function fhirParameters(options: FormatOptions): FormatParameters {
 export function renderFhir(source: Source, options: FormatOptions): string {
   const card = withTexts(source.card, toFhirString);
   // On each resource, since a server stores them without their Bundle.
-  const security = card.simulated
-    ? [coding('http://terminology.hl7.org/CodeSystem/v3-ActReason', 'HTEST')]
+  const meta = card.simulated
+    ? { security: [coding('http://terminology.hl7.org/CodeSystem/v3-ActReason', 'HTEST')] }
     : undefined;
-  const verdict = coding(VERDICTS, card.valid ? 'valid' : 'invalid');
   const entry = (resourceType: string, content: Element): Element => ({
     fullUrl: urlOf(resourceType, card),
-    resource: { resourceType, ...content },
+    resource: { resourceType, meta, ...content },
   });
   return JSON.stringify({
     resourceType: 'Bundle',
+    // Not on the Coverage, where a server would merge it with the tags of earlier visits.
+    meta: { tag: [coding(VERDICTS, card.valid ? 'valid' : 'invalid')] },
     type: 'collection',
     timestamp: options.now.toISOString(),
     entry: [
-      entry('Patient', { meta: security && { security }, ...patientOf(card, fhirParameters(options)) }),
-      entry('Coverage', { meta: { security, tag: [verdict] }, ...coverageOf(card, urlOf('Patient', card)) }),
+      entry('Patient', patientOf(card, fhirParameters(options))),
+      entry('Coverage', coverageOf(card, urlOf('Patient', card))),
     ],
   });
 }

@@ -49,7 +49,7 @@ export function coverageOf(card: Card, patientUrl: string): Element {
   return {
     extension: statutory ? statutoryExtensions(card) : undefined,
     identifier: [insurantIdentifier(card)],
-    // The state of the record, and not of the cover. The card's verdict is a tag.
+    // The state of the record, and not of the cover. The card's verdict is a tag of the Bundle.
     status: 'active',
     type: {
       coding: [coding('http://fhir.de/CodeSystem/versicherungsart-de-basis', statutory ? 'GKV' : 'PKV')],
