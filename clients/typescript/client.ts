@@ -31,6 +31,7 @@ const rendered = ({ bytes, header }: Reply): Rendered => ({
 const renderedCard = (reply: Reply, cardId: string): RenderedCard => ({
   ...rendered(reply),
   cardId,
+  valid: reply.header('card-valid') ? reply.header('card-valid') === 'true' : undefined,
   warnings: reply.header('card-warnings')?.match(/[^,\s]+/g) ?? [],
 });
 

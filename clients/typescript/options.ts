@@ -63,6 +63,8 @@ export interface Rendered {
 
 export interface RenderedCard extends Rendered {
   cardId: string;
+  /** The card's verdict. A service without the feature `verdict` gives none. */
+  valid?: boolean;
   /** The codes of the card's warnings, and of the format's own, such as `value-cut`. */
   warnings: string[];
 }

@@ -6,7 +6,7 @@ import { renderFormat } from '../core/formats/table.js';
 import { cannot, errorCode, SetupError } from '../support/setup-error.js';
 import { EXIT, type Run } from './command.js';
 import { formatFlags } from './format-flags.js';
-import { bodyToPrint, languageFlag, printWarnings, tell } from './output.js';
+import { bodyToPrint, languageFlag, printVerdict, tell } from './output.js';
 
 /** Any other empty file may be one of the card's that could not be written. */
 const MAY_BE_EMPTY = /\.(?:lock|lck|log|pid)$/i;
@@ -46,6 +46,9 @@ export const decode: Run = async ({ flags, operands: files, loadConfig }) => {
     warnings = [],
   } = await renderFormat(format, { card, image }, { now, form, parameters });
   process.stdout.write(bodyToPrint(body, contentType));
-  printWarnings(flags, [...card.warnings.map(({ code }) => code), ...warnings]);
+  printVerdict(flags, {
+    valid: card.valid,
+    warnings: [...card.warnings.map(({ code }) => code), ...warnings],
+  });
   return EXIT.done;
 };

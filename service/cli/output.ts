@@ -29,7 +29,13 @@ export function tell(line: string): void {
   process.stderr.write(`${line.replace(/\p{Cc}+/gu, ' ')}\n`);
 }
 
-/** What the API says in its header. The card's own JSON has its warnings in it. */
-export function printWarnings({ format = 'json' }: Flags, codes: readonly string[], prefix = ''): void {
-  if (format !== 'json' && codes.length > 0) tell(`${prefix}Card-Warnings: ${[...new Set(codes)].join(',')}`);
+/** What the API says in its headers, where there is something to say. The card's own JSON has it all. */
+export function printVerdict(
+  { format = 'json' }: Flags,
+  { valid, warnings }: { valid?: boolean; warnings: readonly string[] },
+  prefix = '',
+): void {
+  if (format === 'json') return;
+  if (valid === false) tell(`${prefix}Card-Valid: false`);
+  if (warnings.length > 0) tell(`${prefix}Card-Warnings: ${[...new Set(warnings)].join(',')}`);
 }

@@ -10,7 +10,7 @@ import { dueAt, type FileRules, fileRules, notCollected, statOf, writeCardFile }
 import { type Connect, connectTo, maxAgeFlag, readFlags } from './card-flags.js';
 import { EXIT, type Run } from './command.js';
 import { checkedFlag, formatFlags } from './format-flags.js';
-import { bodyToPrint, languageFlag, printProblem, printWarnings, tell } from './output.js';
+import { bodyToPrint, languageFlag, printProblem, printVerdict, tell } from './output.js';
 
 async function requestOf(flags: Flags): Promise<ReadRequest> {
   if (flags.consumer !== undefined && !flags.next) throw new SetupError('--consumer needs --next');
@@ -78,22 +78,22 @@ async function toFile(connect: Connect, flags: Flags): Promise<void> {
   const file = checkedFlag(flags, 'out', { type: 'string' }) as string;
   const rules = fileRules(flags);
   makeRoom(file, rules);
-  const { cardId, bytes, contentType, warnings } = await readCard(connect, flags);
+  const { cardId, bytes, contentType, ...verdict } = await readCard(connect, flags);
   const { mobile } = await connect().card(cardId);
   writeCardFile([file], bodyToPrint(bytes, contentType), {
     mode: rules.mode,
     expires: !mobile && rules.keepSeconds > 0,
   });
   tell(`Card-Id: ${cardId}`);
-  printWarnings(flags, warnings);
+  printVerdict(flags, verdict);
 }
 
 async function toOutput(connect: Connect, flags: Flags): Promise<void> {
   const needsOut = ['mode', 'keep'].find((flag) => flag in flags);
   if (needsOut) throw new SetupError(`--${needsOut} needs --out`);
-  const { bytes, contentType, warnings } = await readCard(connect, flags);
+  const { bytes, contentType, ...verdict } = await readCard(connect, flags);
   process.stdout.write(bodyToPrint(bytes, contentType));
-  printWarnings(flags, warnings);
+  printVerdict(flags, verdict);
 }
 
 export const read: Run = async ({ flags, loadConfig }) => {

@@ -15,7 +15,7 @@ import { type Connect, connectTo, maxAgeFlag, readFlags } from './card-flags.js'
 import { EXIT, type Run } from './command.js';
 import { checkedFlag, formatFlags } from './format-flags.js';
 import { OutFolder } from './out-folder.js';
-import { bodyToPrint, languageFlag, printProblem, printWarnings, tell } from './output.js';
+import { bodyToPrint, languageFlag, printProblem, printVerdict, tell } from './output.js';
 
 const DEFAULT_MAX_AGE_SECONDS = 60;
 const LONGEST_WAIT_SECONDS = 25;
@@ -165,10 +165,10 @@ class Watch {
     else this.#write(unsaved, false);
   }
 
-  #write({ cardId, bytes, contentType, warnings }: RenderedCard, isRecord: boolean): string {
+  #write({ cardId, bytes, contentType, ...verdict }: RenderedCard, isRecord: boolean): string {
     const file = this.folder.write(cardId, bodyToPrint(bytes, contentType), isRecord);
     process.stdout.write(`${file}\n`);
-    printWarnings(this.flags, warnings, `${file}: `);
+    printVerdict(this.flags, verdict, `${file}: `);
     return file;
   }
 

@@ -15,6 +15,7 @@ test.each([
   const read = await client.readAs('gdt', { readerId: 'left', parameters });
   expect(read).toEqual({
     cardId: id,
+    valid: true,
     warnings: ['value-cut'],
     contentType: 'text/plain; charset=windows-1252',
     bytes: new Uint8Array((await gateway.read({}, '?format=gdt&charset=windows-1252')).bytes),

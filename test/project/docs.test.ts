@@ -19,9 +19,10 @@ const PAGES = [
 ];
 const missingFrom = (name, texts) => texts.filter((text) => !page(name).includes(text.replace(/ +/g, ' ')));
 
-test('every problem stands in the manual with its code, status, meaning and remedy', () => {
+test('every problem stands in the manual with its code, status, meaning, remedy and entitlement', () => {
   const rows = Object.entries(CATALOGUE).map(
-    ([reason, { code = '', status, en }]) => `| \`${reason}\` | ${code} | ${status} | ${en[0]} | ${en[2]} |`,
+    ([reason, { code = '', status, en, entitlement }]) =>
+      `| \`${reason}\` | ${code} | ${status} | ${en[0]} | ${en[2]} |${entitlement ? ` ${entitlement} |` : ''}`,
   );
   expect(missingFrom('docs/administrators/problems.md', rows)).toEqual([]);
 });
