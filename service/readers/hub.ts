@@ -4,7 +4,7 @@ import type { Transport } from '../core/model/reader.js';
 import { type Fault, ProblemError } from '../core/problems/fault.js';
 import { errorOrigin, type Log } from '../support/log.js';
 import { withDeadline } from '../support/time.js';
-import { type Clock, type Instant, steadyClock, SYSTEM_TIME, type TimeSource } from '../support/clock.js';
+import { type Clock, type Instant, steadyClock, type TimeSource } from '../support/clock.js';
 import type { Driver, DriverWarning, Slot, SlotLink } from './driver.js';
 import type { ReaderEvent } from './slots/card-read.js';
 import { CardReads } from './slots/card-reads.js';
@@ -57,7 +57,7 @@ export class Hub {
   readonly #pulse = setInterval(() => this.check(), PULSE_MS).unref();
   #awakeAt: number;
 
-  constructor({ kvkRules, retentionSeconds, log, timing: given, time = SYSTEM_TIME }: HubOptions) {
+  constructor({ kvkRules, retentionSeconds, log, timing: given, time }: HubOptions) {
     this.#clock = steadyClock(time);
     this.#awakeAt = this.#clock().ms;
     const timing = { ...USUAL_TIMING, ...given };

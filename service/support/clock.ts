@@ -14,13 +14,13 @@ export interface TimeSource {
   monotonic(): number;
 }
 
-export const SYSTEM_TIME: TimeSource = { wall: () => Date.now(), monotonic: () => performance.now() };
+const SYSTEM_TIME: TimeSource = { wall: () => Date.now(), monotonic: () => performance.now() };
 
 /** Less than this between the two clocks is rounding or a correction of the time. */
 const JUMP_MS = 1000;
 
 /** A clock that was set forward cannot be told from a sleep, and makes cards older in the same way. */
-export function steadyClock(source: TimeSource): Clock {
+export function steadyClock(source: TimeSource = SYSTEM_TIME): Clock {
   let skew = source.wall() - source.monotonic();
   let slept = 0;
   return () => {

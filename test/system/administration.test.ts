@@ -93,19 +93,3 @@ test('with a certificate the service speaks HTTPS and WSS, and the command line 
   expect(JSON.parse((await run('read', other)).stdout).reason).toBe('service-unavailable');
   expect((await run('doctor', own)).stdout).toMatch(/WARN +TLS: The certificate's validity ends/);
 });
-
-test('under sudo, console --open starts the browser as the person who called it', async () => {
-  const gateway = await spawnGateway(['--no-pcsc']);
-  onTestFinished(() => gateway.stop());
-  const folder = folderForTest();
-  chmodSync(folder, 0o777);
-  writeFileSync(`${folder}/xdg-open`, '#!/bin/sh\necho "$(id -un) $1" > "$0.call"\n', { mode: 0o755 });
-  const env = {
-    PATH: `${folder}:/usr/sbin:/usr/bin`,
-    SUDO_USER: 'nobody',
-    SUDO_UID: '65534',
-    EGK_GATEWAY_TOKEN: gateway.token,
-  };
-  expect((await runCli(['console', '--open', '--port', new URL(gateway.url).port], { env })).code).toBe(0);
-  expect(readFileSync(`${folder}/xdg-open.call`, 'utf8')).toContain(`nobody ${gateway.url}/#code=`);
-});

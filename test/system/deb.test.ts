@@ -11,6 +11,7 @@ import {
   expectExamplesValid,
   expectNothingMissing,
   expectOpensConsole,
+  pairsAlone,
   pair,
   personOf,
   serves,
@@ -58,10 +59,11 @@ async function override(line) {
   onTestFinished(() => sh(`rm -r ${folder}; systemctl daemon-reload`));
 }
 
-/** Starts the menu entry as `user`. The browser and the dialog say who started them, and with what. */
+/** Starts the menu entry as `user`. The browser and the dialog say who started them, and where they lead or what they show. */
 async function fromMenu(user, environment = '') {
-  for (const program of ['browser', 'zenity']) {
-    const script = `#!/bin/sh\necho ${program} $(id -un) "$@" >>/tmp/shown\n`;
+  const shows = { browser: `$(curl -s -o /dev/null -w '%{redirect_url}' "$1")`, zenity: '"$@"' };
+  for (const [program, what] of Object.entries(shows)) {
+    const script = `#!/bin/sh\necho ${program} $(id -un) ${what} >>/tmp/shown\n`;
     writeFileSync(root.file('usr/local/bin', program), script, { mode: 0o755 });
   }
   const [, command] = /^Exec=(.*)/m.exec(readFileSync(root.file(MENU_ENTRY), 'utf8'));
@@ -177,7 +179,7 @@ describe('the Debian package, under systemd on a machine without Node', () => {
     expect(await fromMenu('nobody')).toMatch(/^zenity nobody .*administrator's permission[^#]*$/);
   });
 
-  test('opens the console from the menu in a browser of the user, or shows the link', async () => {
+  test('opens the console from the menu in a browser of the user, or says how to get the link', async () => {
     // In place of the password.
     const rule = `polkit.addRule(function (action) { if (action.id === 'egk-gateway.console') return 'yes'; });`;
     writeFileSync(root.file('etc/polkit-1/rules.d/10-test.rules'), rule);
@@ -185,8 +187,7 @@ describe('the Debian package, under systemd on a machine without Node', () => {
     await expectOpensConsole((await fromMenu('nobody')).replace('browser nobody ', ''), token);
 
     const withoutBrowser = await fromMenu('nobody', 'BROWSER=false');
-    expect(withoutBrowser).toMatch(/^zenity nobody .*No browser/);
-    await expectOpensConsole(withoutBrowser.split('\n').at(-1), token);
+    expect(withoutBrowser).toMatch(/^zenity nobody .*No browser[^#]*sudo egk-gateway console$/);
   });
 
   test('says from the menu that the service is not running, and never hands on the token', async () => {
@@ -279,6 +280,21 @@ describe('the Debian package, under systemd on a machine without Node', () => {
     expect(readFileSync(root.file(CONFIGURATION), 'utf8')).toBe(edited);
     expect(await sh('egk-gateway token')).toBe(token);
     expect(await isStillPaired()).toBe(true);
+  });
+
+  test('approves the origins in a variable of the installation, and keeps serving if one is wrong', async () => {
+    const reconfigure = (origins) =>
+      machine.shell(`EGK_GATEWAY_APPROVE_ORIGIN='${origins}' dpkg --install /tmp/next.deb`);
+    expect(await reconfigure('https://*.example')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('must be an origin'),
+    });
+    await expect.poll(serves).toBe(true);
+    expect((await reconfigure('https://a.example; https://b.example:8443')).code).toBe(0);
+    await expect.poll(serves).toBe(true);
+    const origins = ['https://a.example', 'https://b.example:8443', 'https://c.example'];
+    expect(await Promise.all(origins.map(pairsAlone))).toEqual([true, true, false]);
+    expect(readFileSync(root.file(CONFIGURATION), 'utf8')).toContain('"retentionSeconds": 10');
   });
 
   test('starts at boot', async () => {

@@ -78,12 +78,21 @@ export function writeCtapiSource(file) {
   );
 }
 
-/** Does with a link what the console does, which must come to the owner's token without the link holding it. */
+/** Does with a link what the console does, which must come to the owner's rights without the owner's token. */
 export async function expectOpensConsole(link, token) {
   const [page, code] = link.split('#code=');
   expect(page).toBe(`${URL}/`);
   expect(link).not.toContain(token);
   const asConsole = { headers: { authorization: undefined, origin: URL } };
   const { body } = await clientFor(URL, '').call('POST', '/v1/console/sign-in', { code }, asConsole);
-  expect(body).toEqual({ token });
+  expect(body.token).not.toBe(token);
+  expect((await clientFor(URL, body.token).call('GET', '/v1/pairings')).status).toBe(200);
+}
+
+/** Whether a page of this origin gets a token with nobody approving it. */
+export async function pairsAlone(origin) {
+  const post = (route, body) =>
+    clientFor(URL, '').call('POST', route, body, { headers: { authorization: undefined, origin } });
+  const { id, secret } = (await post('/v1/pairings', {})).body;
+  return (await post(`/v1/pairings/${id}/token`, { secret })).status === 200;
 }

@@ -1,7 +1,8 @@
 /** The built service and its commands, beside a second user's programs. */
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync } from 'node:fs';
+import path from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { signIn, withBrowser } from '../access/support.js';
@@ -106,13 +107,12 @@ test("another user finds nothing in the process list with which to sign in, and 
 
 test('under sudo, the link goes to the user at the desktop, and to nobody else', async () => {
   const gateway = await serve();
-  const { opener, env } = withBrowser('exit 0');
-  const runuser = opener.replace('xdg-open', 'runuser');
-  writeFileSync(runuser, '#!/bin/sh\necho "$@" > "$0.seen"\n', { mode: 0o755 });
-  await gateway.run(['console', '--open'], {
-    env: { ...env, SUDO_USER: 'nobody', SUDO_UID: `${OTHER_USER.uid}` },
-  });
-  const [, url] = /^-u nobody -- xdg-open (\S+)/.exec(readFileSync(`${runuser}.seen`, 'utf8'));
+  const { opener, env } = withBrowser('echo "$(id -un) $1" > "$0.seen"');
+  chmodSync(path.dirname(opener), 0o777);
+  const sudo = { PATH: `${env.PATH}:/usr/sbin:/usr/bin`, SUDO_USER: 'nobody', SUDO_UID: `${OTHER_USER.uid}` };
+  expect((await gateway.run(['console', '--open'], { env: sudo })).code).toBe(0);
+  const [user, url] = readFileSync(`${opener}.seen`, 'utf8').trim().split(' ');
+  expect(user).toBe('nobody');
   expect((await fetch(url, { redirect: 'manual' })).status).toBe(403);
   const link = await asOtherUser(
     `console.log((await fetch('${url}', { redirect: 'manual' })).headers.get('location'))`,

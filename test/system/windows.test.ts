@@ -11,6 +11,7 @@ import {
   expectExamplesValid,
   expectNothingMissing,
   expectOpensConsole,
+  pairsAlone,
   pair,
   personOf,
   serves,
@@ -322,9 +323,13 @@ describe('the installer, under Wine', { timeout: 400_000 }, () => {
     await wine.run(`reg delete ${key}\\ddeexec' /f`);
   });
 
-  test("installs the zip's files silently, is listed under Apps, and is serving when it ends", async () => {
-    await installSilently();
+  test("installs the zip's files silently, with the origins to approve, is listed under Apps, and is serving when it ends", async () => {
+    outputOf(
+      await wine.run(`${SETUP} /S /approve-origin=https://a.example /approve-origin=https://b.example:8443`),
+    );
     expect(await serves()).toBe(true);
+    const origins = ['https://a.example', 'https://b.example:8443', 'https://c.example'];
+    expect(await Promise.all(origins.map(pairsAlone))).toEqual([true, true, false]);
     expect(await underApps('DisplayName')).toBe('eGK Gateway');
     const [zipped, installed] = [UNPACKED, 'Program Files/egk-gateway'].map((folder) =>
       readdirSync(wine.drive(folder), { recursive: true }).filter((file) => file.includes('/')),
@@ -341,6 +346,25 @@ describe('the installer, under Wine', { timeout: 400_000 }, () => {
       outputOf(await ended);
       await expectOpensConsole(await browsed(), ownerToken());
     });
+  });
+
+  test('refuses a wrong origin before it touches the running service', async () => {
+    const started = hostLog();
+    expect((await wine.run(`${SETUP} /S /approve-origin=praxis.example`)).code).toBe(1);
+    expect(readFileSync(wine.drive('windows/logs/egk-gateway-setup.log'), 'utf8')).toContain(
+      'must be an origin',
+    );
+    expect([await serves(), hostLog()]).toEqual([true, started]);
+  });
+
+  test('keeps a second service out of its state folder', async () => {
+    const second = await wine.prompt(
+      `${COMMAND} serve --no-pcsc --port 0 --state-dir C:\\ProgramData\\egk-gateway\\state`,
+    );
+    expect([second.code, second.stdout + second.stderr]).toEqual([
+      2,
+      expect.stringContaining('another egk-gateway is using'),
+    ]);
   });
 
   test("is not overwritten by the zip's scripts", async () => {

@@ -1,5 +1,6 @@
 /** The one place for what is known of a reader and its line. It holds nothing of a patient but a passing digest. */
 import { parseCommand, WILDCARD_EXTENDED } from '../../core/iso7816/apdu.js';
+import { steadyClock } from '../../support/clock.js';
 import { digestOf } from '../../support/digest.js';
 
 /** What one more command, and one more byte, add to a read. */
@@ -49,6 +50,7 @@ export class Habits {
   kvkWay?: string;
   /** How often in a row the line has failed when the VK module was asked to confirm a card. */
   moduleFailures = 0;
+  readonly #now = steadyClock();
   #limit = { piece: WILDCARD_EXTENDED, until: 0 };
   #trial?: Trial;
   #card?: string;
@@ -62,7 +64,7 @@ export class Habits {
 
   /** The most bytes to ask for at once. */
   get longestPiece(): number {
-    return this.#trial?.piece ?? (Date.now() < this.#limit.until ? this.#limit.piece : WILDCARD_EXTENDED);
+    return this.#trial?.piece ?? (this.#now().ms < this.#limit.until ? this.#limit.piece : WILDCARD_EXTENDED);
   }
 
   /** Tells one card that was met from another. */
@@ -93,7 +95,7 @@ export class Habits {
   /** The read is over. A limit is learnt only here, from pieces that have brought a sound eGK. */
   conclude(worked: boolean): void {
     if (worked && this.#trial?.telling)
-      this.#limit = { piece: this.#trial.piece, until: Date.now() + LIMIT_LASTS_MS };
+      this.#limit = { piece: this.#trial.piece, until: this.#now().ms + LIMIT_LASTS_MS };
     this.#trial = undefined;
   }
 }
