@@ -1,6 +1,6 @@
 /** The command line against what only real stacks can show: pcscd, a pty and certificates. */
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { VirtualStationaryTerminal } from '../../service/drivers/simulator/terminal/stationary.js';
 import { sampleCard } from '../support/cards.js';
