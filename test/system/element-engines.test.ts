@@ -1,4 +1,5 @@
 /** <egk-reader> at a desk, in every browser. */
+import { setTimeout } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { gatewayForTest, gatewayWithReaders, sampleCard } from '../support/cards.js';
 import { elementIn, startElementSite } from './element-site.js';
@@ -72,6 +73,8 @@ describe.each(['Chromium', 'Firefox', 'WebKit'])('in %s', (name) => {
       await expect.poll(() => first.evaluate('document.hidden')).toBe(true);
       await gateway.insert(gateway.left, 'egk-private');
       await expect.poll(elementIn(first).text).not.toContain('Hößler');
+      // Time for a hidden tab to take the card, which none may.
+      await setTimeout(1000);
       await second.toFront();
       await elementIn(second).shows('Reuß');
       expect([await elementIn(first).cards(), await elementIn(second).cards()]).toEqual([
