@@ -8,6 +8,7 @@ import {
   type Reader,
   type Status,
 } from '../../clients/typescript/index.js';
+import { verdictInWords } from './card/verdict.js';
 import { h, type Parts, region } from './dom.js';
 import { language, t } from './language.js';
 import { announce } from './messages.js';
@@ -183,7 +184,7 @@ export class Session {
     else if ('reader' in event && event.reader.kind === 'stationary' && isArrival(event))
       this.pulledEarly = undefined;
     // No name is spoken: a waiting room may be listening.
-    if (event.type === 'card.read') announce(t('Karte gelesen.', 'Card read.'));
+    if (event.type === 'card.read') announce(verdictInWords(event.card));
     if (event.type === 'card.failed') announce(event.problem.title);
     if (event.type === 'card.removed') announce(t('Karte entfernt.', 'Card removed.'));
     this.changed();

@@ -43,6 +43,7 @@ test('an expired card with a good receipt shows nothing green, and the time of t
   await shows(page, 'Online check: No update was needed');
   expect(await page.locator('main .good').count()).toBe(0);
   await shows(verdictOf(page), 'Card is not valid');
+  expect(await page.getByRole('status').first().textContent()).toBe('Card is not valid');
   expect(await page.getByRole('button', { name: 'Check online' }).count()).toBe(0);
 
   // The simulated Konnektor stamps the present time, so the answer gets a moment at which the German day differs.

@@ -35,10 +35,15 @@ function banner([tone, picture]: Look, title: string, cause: Child, step: Child,
   );
 }
 
-export function cardVerdict({ valid, warnings: [first], mobile }: Card, ...more: Child[]): HTMLElement {
-  const verdict = !valid ? 'invalid' : first ? 'validWithNote' : 'valid';
-  const step = first?.remedy ?? (!mobile && t(...DESK_TEXTS.handBack));
-  return banner(LOOKS[verdict], say(DESK_TEXTS[verdict]), first?.message, step, more);
+const verdictOf = ({ valid, warnings }: Card): keyof typeof LOOKS =>
+  !valid ? 'invalid' : warnings.length > 0 ? 'validWithNote' : 'valid';
+
+export const verdictInWords = (card: Card): string => say(DESK_TEXTS[verdictOf(card)]);
+
+export function cardVerdict(card: Card, ...more: Child[]): HTMLElement {
+  const [first] = card.warnings;
+  const step = first?.remedy ?? (!card.mobile && t(...DESK_TEXTS.handBack));
+  return banner(LOOKS[verdictOf(card)], verdictInWords(card), first?.message, step, more);
 }
 
 /** It outranks the cards' own verdicts, since the first card's may not be the one that the desk is looking for. */
