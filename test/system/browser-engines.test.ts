@@ -111,7 +111,7 @@ describe.each(['Firefox', 'WebKit'])('in %s', (name) => {
       const page = await browser.open(`${site.origin}/clients/examples/page.html?gateway=${gateway.url}`);
       await page.shows('This application is not paired');
       await page.press('Pair');
-      const consolePage = await openConsole(gateway);
+      let consolePage = await openConsole(gateway);
       await approve(consolePage, page);
       await page.shows('Please insert a card');
       reader.insert(sampleCard('egk'));
@@ -130,6 +130,9 @@ describe.each(['Firefox', 'WebKit'])('in %s', (name) => {
       reader.insert(sampleCard('kvk-private'));
       await page.shows('Köhnlechner, Roswitha');
 
+      // The console's session has ended with the service.
+      consolePage = await openConsole(gateway);
+      await consolePage.press('Applications');
       await consolePage.press('Revoke');
       await consolePage.shows('Revoke access?');
       await consolePage.press('Revoke');

@@ -75,6 +75,7 @@ describe.each(['Chromium', 'Firefox', 'WebKit'])('in %s', (name) => {
       await expect.poll(elementIn(first).text).not.toContain('Hößler');
       // Time for a hidden tab to take the card, which none may.
       await setTimeout(1000);
+      expect(await elementIn(second).cards()).toEqual([]);
       await second.toFront();
       await elementIn(second).shows('Reuß');
       expect([await elementIn(first).cards(), await elementIn(second).cards()]).toEqual([

@@ -47,11 +47,13 @@ export class CardTaker {
     signal.addEventListener('abort', () => this.#request?.controller.abort());
     while (!signal.aborted) {
       const controller = new AbortController();
-      this.#request = { controller, hasCan: !!this.#attempt, isBusy: !document.hidden, isOutdated: false };
+      const attempt = this.#attempt;
+      this.#attempt = undefined;
+      this.#request = { controller, hasCan: !!attempt, isBusy: !document.hidden, isOutdated: false };
       // A hidden page leaves the card to others, or takes it when it is shown.
       if (document.hidden)
         await new Promise((resolve) => controller.signal.addEventListener('abort', resolve));
-      else await this.#ask(this.#request);
+      else await this.#ask(this.#request, attempt);
       if (controller.signal.aborted) await pause(ABORT_MS, signal);
     }
   }
@@ -91,11 +93,9 @@ export class CardTaker {
     if (request.isOutdated) request.controller.abort();
   }
 
-  async #ask(request: Request): Promise<void> {
+  async #ask(request: Request, attempt?: NextOptions): Promise<void> {
     const { client, desk, readerId, idleSeconds, fire } = this.options;
     const { signal } = request.controller;
-    const attempt = this.#attempt;
-    this.#attempt = undefined;
     try {
       const card = await client.next({
         readerId: desk.chosen ?? readerId,
