@@ -53,9 +53,8 @@ describe.each(['Chromium', 'Firefox', 'WebKit'])('in %s', (name) => {
   });
 
   // Only Firefox has real tabs here: Playwright calls every page visible, and WebKit's driver opens windows.
-  test.runIf(name === 'Firefox')(
-    'a hidden tab leaves the card to the tab in front, or takes it when it is shown',
-    async () => {
+  if (name === 'Firefox')
+    test('a hidden tab leaves the card to the tab in front, or takes it when it is shown', async () => {
       const gateway = await gatewayWithReaders();
       const first = await browser.open(site.address({ url: gateway.url }));
       const code = await elementIn(first).code();
@@ -82,6 +81,5 @@ describe.each(['Chromium', 'Firefox', 'WebKit'])('in %s', (name) => {
         ['Hößler'],
         ['Reuß'],
       ]);
-    },
-  );
+    });
 });
