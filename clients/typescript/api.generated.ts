@@ -3156,7 +3156,7 @@ export interface operations {
     };
     requestBody?: never;
     responses: {
-      /** @description OpenAPI 3.1 */
+      /** @description OpenAPI 3.0 */
       200: {
         headers: {
           [name: string]: unknown;

@@ -40,7 +40,7 @@ const POLL_MS = 1500;
 export type Link =
   | { state: 'connecting' | 'live' }
   | { state: 'lost'; cause?: GatewayError }
-  | { state: 'signed-out'; refused: boolean };
+  | { state: 'signed-out'; why: 'no link' | 'wrong link' | 'session ended' };
 
 /** What the console knows of the service. It holds no card: each lives in the piece of the page that shows it. */
 export class Session {
@@ -68,17 +68,18 @@ export class Session {
     readonly arrival: Arrival = 'nothing',
   ) {
     if (!tokenStore.getItem()) {
-      this.link = { state: 'signed-out', refused: arrival === 'spent code' };
+      this.link = { state: 'signed-out', why: arrival === 'spent code' ? 'wrong link' : 'no link' };
       return;
     }
     this.client.subscribe({
       signal,
       onEvent: (event) => this.#take(event),
       onLost: () => this.#lose({ state: 'lost' }),
-      onError: (cause) =>
-        this.#lose(
-          cause.kind === 'not-paired' ? { state: 'signed-out', refused: true } : { state: 'lost', cause },
-        ),
+      onError: (cause) => {
+        if (cause.kind !== 'not-paired') return this.#lose({ state: 'lost', cause });
+        const hasJustCome = this.link.state === 'connecting' && arrival !== 'nothing';
+        this.#lose({ state: 'signed-out', why: hasJustCome ? 'wrong link' : 'session ended' });
+      },
     });
     const poll = setInterval(() => this.#asked === this.#answered && void this.refresh(), POLL_MS);
     signal.addEventListener('abort', () => clearInterval(poll));
@@ -107,6 +108,13 @@ export class Session {
     } finally {
       await this.refresh();
     }
+  }
+
+  /** Loading the page anew drops all that it has in memory. */
+  async signOut(): Promise<void> {
+    await this.client.call('POST', '/v1/console/sign-out');
+    tokenStore.removeItem();
+    location.reload();
   }
 
   /** Calls `update` now and after every change, until `signal` aborts. */

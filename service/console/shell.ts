@@ -14,7 +14,7 @@ import { mobileView } from './views/mobile.js';
 import { NEW_TOKEN } from './views/programs.js';
 import { referenceView } from './views/reference.js';
 import { startView } from './views/start.js';
-import { badge, type Tone } from './widgets.js';
+import { badge, button, type Tone } from './widgets.js';
 
 interface View {
   hash: string;
@@ -158,6 +158,8 @@ export function shell(
   const badges = (): Parts => [
     session.status?.demo && part('demo', () => badge('Demo', 'simulated')),
     part(session.link.state, () => linkBadge(session.link)),
+    session.link.state === 'live' &&
+      part('sign out', () => button(t('Abmelden', 'Sign out'), () => session.signOut(), { look: 'small' })),
   ];
   return h(
     'div',

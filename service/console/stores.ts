@@ -14,7 +14,7 @@ export const localStore = usable('localStorage');
 const sessionStore = usable('sessionStorage');
 const TOKEN = 'egk-gateway token';
 
-/** The owner's token lasts as long as the tab. The client removes it when the service refuses it. */
+/** The session's token is kept as long as the tab. The client removes it when the service refuses it. */
 export const tokenStore = {
   getItem: () => sessionStore.getItem(TOKEN),
   setItem: (_key: string, token: string) => sessionStore.setItem(TOKEN, token),

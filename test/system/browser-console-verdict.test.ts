@@ -16,7 +16,7 @@ test("the verdict comes first, large and with a shape of its own, and then the s
   const english = { headers: { 'accept-language': 'en' } };
   const shapes = new Set();
   for (const [choice, verdict, addition] of [
-    [{ sample: 'egk' }, 'Card is valid', 'Please pull it and hand it back.'],
+    [{ sample: 'egk' }, 'Card is valid', 'Hand the card back once the practice software has it.'],
     [{ image: buildEgk({ person: { insurantId: 'A000000001' } }) }, 'Card is valid, with a note'],
     [{ sample: 'egk-expired' }, 'Card is not valid'],
     [{ sample: 'vsd-corrupt' }, 'Card was not read', 'the Ersatzverfahren may be used'],

@@ -100,7 +100,7 @@ export const SERVICE_ROUTES: readonly Route[] = [
     operationId: 'openapi',
     summary: 'This description',
     access: 'open',
-    answer: { description: 'OpenAPI 3.1', content: asJson(Type.Unknown()) },
+    answer: { description: 'OpenAPI 3.0', content: asJson(Type.Unknown()) },
     handle: async () => ({
       body: await readDescription(),
       contentType: 'application/json; charset=utf-8',

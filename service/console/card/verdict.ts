@@ -42,7 +42,12 @@ export const verdictInWords = (card: Card): string => say(DESK_TEXTS[verdictOf(c
 
 export function cardVerdict(card: Card, ...more: Child[]): HTMLElement {
   const [first] = card.warnings;
-  const step = first?.remedy ?? (!card.mobile && t(...DESK_TEXTS.handBack));
+  // The console has only looked at the card.
+  const handBack = t(
+    'Die Karte zurückgeben, sobald sie in der Praxissoftware steht.',
+    'Hand the card back once the practice software has it.',
+  );
+  const step = first?.remedy ?? (!card.mobile && handBack);
   return banner(LOOKS[verdictOf(card)], verdictInWords(card), first?.message, step, more);
 }
 
@@ -59,7 +64,8 @@ export function severalCards(): HTMLElement {
 /** A problem in the place of a card. One that says nothing about a patient's card is its own headline. */
 export function problemPanel(problem: Problem, reader?: Reader, ...more: Child[]): HTMLElement {
   const { entitlement, reason, title, remedy } = problem;
-  const look: Look = reason === 'terminal-locked' ? ['warn', 'lock'] : ['bad', 'problem'];
+  // Red is kept for a card that does not count.
+  const look: Look = ['plain', reason === 'terminal-locked' ? 'lock' : 'problem'];
   const verdict = entitlement
     ? banner(LOOKS[entitlement], say(DESK_TEXTS[entitlement]), title, remedy, [
         h('p', {}, say(ENTITLEMENT_TEXTS[entitlement])),

@@ -3,12 +3,17 @@ import { t } from '../language.js';
 import type { Link } from '../session.js';
 import { hint, placeholder } from '../widgets.js';
 
-function signedOut(refused: boolean): HTMLElement {
+const SIGNED_OUT = {
+  'no link': ['Die Konsole braucht ihren Link', 'The console needs its link'],
+  'wrong link': ['Dieser Link gilt nicht', 'This link is not valid'],
+  'session ended': ['Sie wurden abgemeldet', 'You have been signed out'],
+} as const;
+
+function signedOut(why: keyof typeof SIGNED_OUT): HTMLElement {
+  const [de, en] = SIGNED_OUT[why];
   return placeholder(
     'lock',
-    refused
-      ? t('Dieser Link gilt nicht', 'This link is not valid')
-      : t('Die Konsole braucht ihren Link', 'The console needs its link'),
+    t(de, en),
     h(
       'p',
       {},
@@ -20,8 +25,8 @@ function signedOut(refused: boolean): HTMLElement {
     h('p', {}, h('code', { class: 'command' }, 'egk-gateway console --open')),
     hint(
       t(
-        'Ein Link gilt einmal und zwei Minuten lang. Wer ihn hat, kann Karten lesen und Anwendungen zulassen.',
-        'A link works once, and for two minutes. Whoever has it can read cards and approve applications.',
+        'Ein Link gilt einmal und zwei Minuten lang. Wer ihn hat, kann Karten lesen und Anwendungen zulassen. Die Anmeldung endet nach zwölf Stunden oder mit einem Neustart. Ihre Praxissoftware liest auch ohne die Konsole weiter.',
+        'A link works once, and for two minutes. Whoever has it can read cards and approve applications. You are signed out after twelve hours, or by a restart. Your practice software goes on reading without the console.',
       ),
     ),
   );
@@ -40,7 +45,7 @@ function lost(remedy: string | undefined): HTMLElement {
 
 /** What stands in the place of a view while the service tells the console nothing. */
 export function disconnected(link: Link): Part {
-  if (link.state === 'signed-out') return part(link, () => signedOut(link.refused));
+  if (link.state === 'signed-out') return part(link, () => signedOut(link.why));
   if (link.state === 'lost') return part(['lost', link.cause?.remedy], () => lost(link.cause?.remedy));
   return part('connecting', () => placeholder('plug', t('Verbindung wird aufgebaut …', 'Connecting …')));
 }
