@@ -1,16 +1,10 @@
-import { type Connection, parseJson } from './connection.js';
+import type { Connection } from './connection.js';
 import { GatewayError, hasReason } from './errors.js';
+import { storedRequest, type Ticket } from './stored-request.js';
 import { pause } from './time.js';
 import type { Abortable, components } from './types.js';
 
-type Ticket = components['schemas']['PairingTicket'];
 type Grant = components['schemas']['PairingToken'];
-
-interface StoredRequest {
-  /** What was asked for. A request for something else is not taken up. */
-  wish: string;
-  ticket: Ticket;
-}
 
 const ASK_AGAIN_MS = 500;
 
@@ -57,16 +51,13 @@ export async function pair(connection: Connection, options: PairOptions): Promis
   if (connection.options.token !== undefined) return connection.verify(signal);
   if (!renew && (await isPaired(connection, signal))) return;
 
-  const { storage, token: tokenBefore } = connection;
-  // The request is stored, so that a reloaded page and a second tab show the same code.
-  const key = `egk-gateway request ${connection.url.origin}`;
-  const wish = JSON.stringify([name, mayErase, connection.options.origin]);
-  const stored = parseJson(storage.getItem(key) ?? '') as StoredRequest | undefined;
-  let ticket = stored?.wish === wish ? stored.ticket : undefined;
+  const tokenBefore = connection.token;
+  const stored = storedRequest(connection, JSON.stringify([name, mayErase, connection.options.origin]));
+  let { ticket } = stored;
   let answer = ticket && (await collect(connection, ticket, signal));
   if (!ticket || !answer || isOver(answer)) {
     ticket = await connection.json<Ticket>('POST', '/v1/pairings', { body: { name, mayErase }, signal });
-    storage.setItem(key, JSON.stringify({ wish, ticket } satisfies StoredRequest));
+    stored.keep(ticket);
     answer = await collect(connection, ticket, signal);
   }
   // A request that is approved already, as by the service's settings, needs no code.
@@ -77,11 +68,11 @@ export async function pair(connection: Connection, options: PairOptions): Promis
     await pause(ASK_AGAIN_MS, signal);
     if (connection.token && connection.token !== tokenBefore) return;
     if (isOver(answer)) {
-      storage.removeItem(key);
+      stored.forget();
       throw answer;
     }
     answer = await collect(connection, ticket, signal);
   }
-  storage.removeItem(key);
+  stored.forget();
   connection.keep(answer.token);
 }

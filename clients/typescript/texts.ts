@@ -1,5 +1,7 @@
 /** What the console and <egk-reader> say to the desk. Problems and warnings bring their own words from the service. */
 
+import type { Card } from './types.js';
+
 /** German, then English. */
 export type Words = readonly [de: string, en: string];
 
@@ -37,6 +39,12 @@ export const DESK_TEXTS = {
   ],
   chooseReader: ['Welches Lesegerät soll gelesen werden?', 'Which reader is to be read?'],
 } as const;
+
+/** The name of a card's verdict in `DESK_TEXTS`. */
+export function verdictOf({ valid, warnings }: Card): 'valid' | 'validWithNote' | 'invalid' {
+  if (!valid) return 'invalid';
+  return warnings.length > 0 ? 'validWithNote' : 'valid';
+}
 
 /** What a problem's `entitlement` means for the desk. It follows the problem's remedy. */
 export const ENTITLEMENT_TEXTS = {

@@ -34,19 +34,28 @@ test('the generated types are those of the API description; if not, run `npm run
   expect(readFileSync(GENERATED, 'utf8')).toBe(await describeTypes());
 });
 
-test('a bundle for browsers is one file of the package, and at most 9 kB minified and gzipped', async () => {
-  const { metafile, outputFiles } = await build({
-    stdin: { contents: "export * from 'egk-gateway/client';", resolveDir: consumer },
-    absWorkingDir: consumer,
-    bundle: true,
-    format: 'esm',
-    minify: true,
-    metafile: true,
-    write: false,
-  });
-  expect(Object.keys(metafile.inputs)).toEqual(['node_modules/egk-gateway/dist/client/index.js', '<stdin>']);
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(9_000);
-});
+test.each([
+  ['unminified', false, 11_000],
+  ['minified', true, 9000],
+])(
+  'a bundle for browsers is one file of the package, and %s stays small when gzipped',
+  async (_, minify, bytes) => {
+    const { metafile, outputFiles } = await build({
+      stdin: { contents: "export * from 'egk-gateway/client';", resolveDir: consumer },
+      absWorkingDir: consumer,
+      bundle: true,
+      format: 'esm',
+      minify,
+      metafile: true,
+      write: false,
+    });
+    expect(Object.keys(metafile.inputs)).toEqual([
+      'node_modules/egk-gateway/dist/client/index.js',
+      '<stdin>',
+    ]);
+    expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(bytes);
+  },
+);
 
 test('a Node program reads and subscribes without naming a WebSocket, and then ends by itself', async () => {
   const { url, token } = await gatewayForTest({ demo: true });

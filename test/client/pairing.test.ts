@@ -55,3 +55,26 @@ test('two tabs wait for one request, and its approval pairs both', async () => {
   await Promise.all([first, pairWith(gateway, client)]);
   expect(await pairingsOf(gateway)).toMatchObject([{ state: 'paired' }]);
 });
+
+test('a storage that ignores its keys still holds nothing but the token', async () => {
+  const gateway = await gatewayForTest();
+  let held;
+  const storage = {
+    getItem: () => held,
+    setItem: (_, token) => (held = token),
+    removeItem: () => (held = undefined),
+  };
+  const { client } = applicationOf(gateway, { storage });
+  await pairWith(gateway, client);
+  const token = held;
+  expect([token, await client.readers()]).toEqual([expect.stringMatching(/^\w+$/), []]);
+
+  const decline = async (code) => {
+    const { id } = (await pairingsOf(gateway)).find((pairing) => pairing.code === code);
+    await gateway.call('DELETE', `/v1/pairings/${id}`);
+  };
+  await expect(client.pair({ renew: true, onCode: decline })).rejects.toMatchObject({
+    reason: 'pairing-unknown',
+  });
+  expect(held).toBe(token);
+});

@@ -1,23 +1,12 @@
 /** What is in the readers, and whether the last verdict still belongs beside it. It makes no requests. */
 import type { GatewayEvent, Problem, Reader } from '../index.js';
+import { holdsCard, holdsPatient, needsCan } from '../readers.js';
 import type { DeskScreen, Outcome, Screen } from './screen.js';
 
 export type DeskEvent = Exclude<GatewayEvent, { type: 'heartbeat' }>;
 
 /** A card that has left is named for as long as the service remembers it. */
 const LAST_CARD_MS = 30_000;
-
-const needsCan = ({ reason }: Problem): boolean => reason === 'can-required' || reason === 'can-wrong';
-
-const holdsCard = ({ cardId, state }: Reader): boolean => cardId !== undefined || state === 'waiting';
-
-/** Like the service, it does not count a signature card, or what is most likely an empty SAM slot. */
-function holdsPatient(reader: Reader): boolean {
-  const reason = reader.problem?.reason;
-  return (
-    holdsCard(reader) && reason !== 'card-unsupported' && (reason !== 'card-mute' || !!reader.presentSince)
-  );
-}
 
 /** An outcome, and what has happened since. */
 interface Result {

@@ -14,7 +14,8 @@ p { margin: 0.3em 0 0; }
 .good { --tone: var(--egk-good, #1f883d); }
 .warn { --tone: var(--egk-warn, #b26a00); }
 .bad { --tone: var(--egk-bad, #d92d36); }
-.frame:is(.good, .warn, .bad) { border-color: var(--tone); box-shadow: inset 0 0 0 2px var(--tone); }
+.unknown { --tone: var(--egk-unknown, #66737f); }
+.frame:is(.good, .warn, .bad, .unknown) { border-color: var(--tone); box-shadow: inset 0 0 0 2px var(--tone); }
 .heading { display: flex; gap: 0.7em; align-items: center; margin-bottom: 0.5em; }
 .title { margin: 0; font-size: 1.3em; font-weight: bold; line-height: 1.25; }
 .code { font-size: 2em; font-weight: bold; letter-spacing: 0.12em; }

@@ -1,6 +1,6 @@
 /** Puts a screen into words. The verdict and every remedy are the service's. */
 import type { Problem, ReadCard } from '../index.js';
-import { DESK_TEXTS, ENTITLEMENT_TEXTS, type Words } from '../texts.js';
+import { DESK_TEXTS, ENTITLEMENT_TEXTS, verdictOf, type Words } from '../texts.js';
 import type { Outcome, Screen } from './screen.js';
 
 /** What only the element says. */
@@ -26,7 +26,7 @@ export const OWN_TEXTS = {
 
 export interface Message {
   /** A tone has a shape of its own as well as a colour. */
-  symbol: 'good' | 'warn' | 'bad' | 'card' | 'wait' | 'key';
+  symbol: 'good' | 'warn' | 'bad' | 'unknown' | 'card' | 'wait' | 'key';
   title: string;
   lines: Line[];
 }
@@ -43,8 +43,16 @@ const nameOf = ({ person }: ReadCard): string =>
     .filter(Boolean)
     .join(' ');
 
+/** A card that counts with a note must not look like one that was not read. */
+const VERDICT_SYMBOLS = {
+  valid: 'good',
+  validWithNote: 'warn',
+  invalid: 'bad',
+  unproven: 'unknown',
+} as const;
+
 function cardMessage(card: ReadCard, t: Translate): Message {
-  const { valid, warnings, simulated } = card;
+  const { warnings, simulated } = card;
   const lines: Line[] = [{ text: nameOf(card), look: 'strong' }];
   // The first warning's remedy is the next step.
   warnings.forEach(({ message, remedy }, index) => {
@@ -52,16 +60,14 @@ function cardMessage(card: ReadCard, t: Translate): Message {
     if (index === 0 && remedy) lines.push({ text: `${t(DESK_TEXTS.nextStep)}: ${remedy}`, look: 'strong' });
   });
   if (simulated) lines.push({ text: t(DESK_TEXTS.simulated), look: 'small' });
-  if (!valid) return { symbol: 'bad', title: t(DESK_TEXTS.invalid), lines };
-  return warnings.length > 0
-    ? { symbol: 'warn', title: t(DESK_TEXTS.validWithNote), lines }
-    : { symbol: 'good', title: t(DESK_TEXTS.valid), lines };
+  const verdict = verdictOf(card);
+  return { symbol: VERDICT_SYMBOLS[verdict], title: t(DESK_TEXTS[verdict]), lines };
 }
 
 function problemMessage({ title, remedy, entitlement }: Problem, t: Translate): Message {
-  if (!entitlement) return { symbol: 'warn', title, lines: [{ text: remedy }] };
+  if (!entitlement) return { symbol: 'unknown', title, lines: [{ text: remedy }] };
   return {
-    symbol: entitlement === 'invalid' ? 'bad' : 'warn',
+    symbol: VERDICT_SYMBOLS[entitlement],
     title: t(DESK_TEXTS[entitlement]),
     lines: [
       { text: title },
@@ -95,9 +101,10 @@ export function messageFor(screen: Screen, t: Translate): Message {
     }
     case 'unavailable': {
       const { reason, message, remedy } = screen.error;
-      if (reason === 'pairing-unknown') return prompt('warn', OWN_TEXTS.unavailable, OWN_TEXTS.notApproved);
+      if (reason === 'pairing-unknown')
+        return prompt('unknown', OWN_TEXTS.unavailable, OWN_TEXTS.notApproved);
       return {
-        symbol: 'warn',
+        symbol: 'unknown',
         title: t(OWN_TEXTS.unavailable),
         lines: [{ text: message }, { text: remedy, look: 'strong' }],
       };
@@ -109,13 +116,13 @@ export function messageFor(screen: Screen, t: Translate): Message {
     case 'reading':
       return prompt('wait', DESK_TEXTS.reading, DESK_TEXTS.readingHint);
     case 'several':
-      return prompt('warn', DESK_TEXTS.severalCards, DESK_TEXTS.severalCardsHint);
+      return prompt('unknown', DESK_TEXTS.severalCards, DESK_TEXTS.severalCardsHint);
     case 'card':
       return cardMessage(screen.card, t);
     case 'can': {
       const { reason, title } = screen.problem;
       return {
-        symbol: reason === 'can-wrong' ? 'warn' : 'key',
+        symbol: reason === 'can-wrong' ? 'unknown' : 'key',
         title,
         lines: [{ text: t(DESK_TEXTS.canPlace) }],
       };

@@ -1,9 +1,9 @@
 import type { Reader } from '../../../clients/typescript/index.js';
+import { holdsPatient } from '../../../clients/typescript/readers.js';
 import { DESK_TEXTS } from '../../../clients/typescript/texts.js';
 import { h, type Part, part } from '../dom.js';
 import { formatDuration, t } from '../language.js';
 import type { Session } from '../session.js';
-import { holdsPatient } from '../views/readers.js';
 import { hint, notice } from '../widgets.js';
 
 /** As long as the client's next() takes a card to be the next patient's. */

@@ -1,6 +1,6 @@
 /** The verdict and the next step. The service has decided both, and this only shows them. */
 import type { Card, Problem, Reader } from '../../../clients/typescript/index.js';
-import { DESK_TEXTS, ENTITLEMENT_TEXTS, type Words } from '../../../clients/typescript/texts.js';
+import { DESK_TEXTS, ENTITLEMENT_TEXTS, verdictOf, type Words } from '../../../clients/typescript/texts.js';
 import { type Child, h, inView } from '../dom.js';
 import { icon, type IconName } from '../icons.js';
 import { t } from '../language.js';
@@ -35,9 +35,6 @@ function banner([tone, picture]: Look, title: string, cause: Child, step: Child,
   );
 }
 
-const verdictOf = ({ valid, warnings }: Card): keyof typeof LOOKS =>
-  !valid ? 'invalid' : warnings.length > 0 ? 'validWithNote' : 'valid';
-
 export const verdictInWords = (card: Card): string => say(DESK_TEXTS[verdictOf(card)]);
 
 export function cardVerdict(card: Card, ...more: Child[]): HTMLElement {
@@ -57,7 +54,7 @@ export function severalCards(): HTMLElement {
   return h(
     'section',
     { class: 'panel problem several' },
-    banner(['warn', 'card'], say(title), undefined, say(step), []),
+    banner(['plain', 'card'], say(title), undefined, say(step), []),
   );
 }
 

@@ -1,4 +1,5 @@
 import type { Problem, Reader } from '../../../clients/typescript/index.js';
+import { holdsCard, holdsPatient, needsCan } from '../../../clients/typescript/readers.js';
 import { DESK_TEXTS } from '../../../clients/typescript/texts.js';
 import { canPanel, onlineSteps, refusalOf, retrySteps, waitingPanel } from '../card/asking.js';
 import { cardDetails } from '../card/details.js';
@@ -9,16 +10,7 @@ import { h, type Part, part, type Parts } from '../dom.js';
 import { t } from '../language.js';
 import type { Session } from '../session.js';
 import { hint, loaded, panel, placeholder, problemNotice } from '../widgets.js';
-import {
-  holdsCard,
-  holdsPatient,
-  ignoredLink,
-  ignoresReaders,
-  needsCan,
-  noReader,
-  readerLine,
-  withSide,
-} from './readers.js';
+import { ignoredLink, ignoresReaders, noReader, readerLine, withSide } from './readers.js';
 import { readerSimulator } from './simulator.js';
 
 const readingPanel = (): HTMLElement =>

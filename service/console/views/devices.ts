@@ -1,4 +1,5 @@
 import type { Reader, Status } from '../../../clients/typescript/index.js';
+import { needsCan } from '../../../clients/typescript/readers.js';
 import { h, part, type Parts } from '../dom.js';
 import { fixedHint } from '../forms.js';
 import { formatMoment, t } from '../language.js';
@@ -16,7 +17,7 @@ import {
   type Tone,
   warningNotice,
 } from '../widgets.js';
-import { attendToMobileTerminals, needsCan, noReader, stateBadge, transportName } from './readers.js';
+import { attendToMobileTerminals, noReader, stateBadge, transportName } from './readers.js';
 import { terminals } from './terminals.js';
 
 type Driver = Status['drivers'][number];

@@ -1,11 +1,10 @@
 /** What the views have in common about readers. */
-import type { Problem, Reader } from '../../../clients/typescript/index.js';
+import type { Reader } from '../../../clients/typescript/index.js';
+import { needsCan } from '../../../clients/typescript/readers.js';
 import { h } from '../dom.js';
 import { t } from '../language.js';
 import type { Session } from '../session.js';
 import { badge, type Tone } from '../widgets.js';
-
-export const needsCan = ({ reason }: Problem): boolean => reason === 'can-required' || reason === 'can-wrong';
 
 export function stateBadge({ state, kind, problem }: Reader): HTMLElement {
   if (problem && needsCan(problem)) return badge(t('Braucht die CAN', 'Needs its CAN'), 'warn');
@@ -26,17 +25,6 @@ export function stateBadge({ state, kind, problem }: Reader): HTMLElement {
 
 export const readerLine = (reader: Reader): HTMLElement =>
   h('li', {}, h('span', {}, reader.name), stateBadge(reader));
-
-export const holdsCard = ({ kind, state, cardId }: Reader): boolean =>
-  kind === 'stationary' && (cardId !== undefined || state === 'waiting');
-
-/** A signature card that stays in a second reader is no patient's, and neither is the silence of an empty SAM slot. */
-export function holdsPatient(reader: Reader): boolean {
-  const reason = reader.problem?.reason;
-  return (
-    holdsCard(reader) && reason !== 'card-unsupported' && (reason !== 'card-mute' || !!reader.presentSince)
-  );
-}
 
 export const ignoresReaders = ({ settings }: Session): boolean => !!settings?.ignoreReaders.length;
 

@@ -1,5 +1,6 @@
 /** The first screen: from the reader by a test card to the application. */
 import type { Reader } from '../../../clients/typescript/index.js';
+import { holdsPatient, needsCan } from '../../../clients/typescript/readers.js';
 import { type Child, h, type Part, part, type Parts } from '../dom.js';
 import { icon } from '../icons.js';
 import { t } from '../language.js';
@@ -9,15 +10,7 @@ import { badge, hint, notice, problemNotice } from '../widgets.js';
 import { pairingHint, requests } from './applications.js';
 import { findingsPanel } from './findings.js';
 import { NEW_TOKEN, newProgram } from './programs.js';
-import {
-  attendToMobileTerminals,
-  holdsPatient,
-  ignoredLink,
-  ignoresReaders,
-  needsCan,
-  readerLine,
-  withSide,
-} from './readers.js';
+import { attendToMobileTerminals, ignoredLink, ignoresReaders, readerLine, withSide } from './readers.js';
 import { terminals } from './terminals.js';
 
 interface Step {
