@@ -41,6 +41,46 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
+  '/v1/reads/{id}': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    post?: never;
+    /**
+     * Say that you have aborted the read with this requestId, and taken no card from it
+     * @description If a card was on its way, it no longer counts as had.
+     */
+    delete: operations['withdrawRead'];
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/v1/readers/{id}/skip': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Say that the card in this reader is not the next patient
+     * @description While it stays in, it does not count towards several-cards, and next gives it only if its reader is named.
+     */
+    post: operations['skip'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   '/v1/cards/{id}/online-check': {
     parameters: {
       query?: never;
@@ -307,7 +347,7 @@ export interface paths {
     put?: never;
     /**
      * Collect the token of an approved pairing, once
-     * @description Answers pairing-pending until a person has approved, and pairing-unknown once declined or expired. Needs no token, and the origin may be unknown.
+     * @description Answers pairing-pending until a person has approved, and pairing-unknown once declined or expired. Send the token that this one replaces, if there is one: the new one has then had the same cards. Needs no token, and the origin may be unknown.
      */
     post: operations['collectToken'];
     delete?: never;
@@ -1635,7 +1675,7 @@ export interface components {
     About: {
       /** @description Of egk-gateway */
       version: string;
-      /** @description What this version can do, whatever devices it has; the list may grow. next: `next` and `consumer` in a read and a poll. read-stream: POST /v1/read/stream. online-check: POST /v1/cards/{id}/online-check. verdict: A card's `valid`, each warning's `remedy`, and a problem's `entitlement`. approve-origins: The setting approveOrigins. reader-limits: Tokens and pairings that are limited to named readers */
+      /** @description What this version can do, whatever devices it has; the list may grow. next: `next` and `consumer` in a read and a poll. read-stream: POST /v1/read/stream. withdraw-read: DELETE /v1/reads/{id}. skip: POST /v1/readers/{id}/skip. online-check: POST /v1/cards/{id}/online-check. verdict: A card's `valid`, each warning's `remedy`, and a problem's `entitlement`. approve-origins: The setting approveOrigins. reader-limits: Tokens and pairings that are limited to named readers */
       features: string[];
     };
     /** DriverStatus */
@@ -1788,6 +1828,8 @@ export interface operations {
         offsetX?: number;
         /** @description form-pdf: millimetres from the top edge to the first line */
         offsetY?: number;
+        /** @description With next: a random text, by which the request can be withdrawn */
+        requestId?: string;
       };
       header?: never;
       path?: never;
@@ -1848,7 +1890,10 @@ export interface operations {
   };
   readStream: {
     parameters: {
-      query?: never;
+      query?: {
+        /** @description With next: a random text, by which the request can be withdrawn */
+        requestId?: string;
+      };
       header?: never;
       path?: never;
       cookie?: never;
@@ -1886,6 +1931,71 @@ export interface operations {
         content: {
           'application/x-ndjson': components['schemas']['ReadUpdate'];
         };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  withdrawRead: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Whether or not that read got a card */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  skip: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: {
+      content: {
+        'application/json': {
+          /** @description With next: any name that tells apart the programs that share a token */
+          consumer?: string;
+        };
+      };
+    };
+    responses: {
+      /** @description The card is skipped */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
       };
       /** @description A problem */
       default: {

@@ -2,7 +2,7 @@
 import { unknownField } from './about.js';
 import type { Connection } from './connection.js';
 import { hasReason } from './errors.js';
-import type { NextOptions } from './options.js';
+import type { CallOptions, NextOptions } from './options.js';
 import type { components, Problem, ReadCard, Reader, ReadRequest } from './types.js';
 import { hasTimedOut, waitInParts } from './waiting.js';
 
@@ -30,11 +30,16 @@ export class NextPatient {
     // JSON has no Infinity.
     if (request.maxAgeSeconds === Infinity) request.maxAgeSeconds = Number.MAX_VALUE;
     const readers = (): Promise<Reader[]> => this.readers(signal);
+    // Not a secret, and pages without HTTPS have no crypto.randomUUID. An older service ignores it.
+    const query = { requestId: `${Math.random()}${Math.random()}`.replaceAll('.', '') };
     try {
       return await waitInParts({ next: true, ...request }, readers, (body) =>
-        tell ? this.#readStream(body, tell, signal) : this.#read(body, signal),
+        tell ? this.#readStream({ body, query, signal }, tell) : this.#read({ body, query, signal }),
       );
     } catch (error) {
+      // The service may have sent a card that has not arrived here, and would count it as had.
+      if (signal?.aborted)
+        this.connection.send('DELETE', `/v1/reads/${query.requestId}`).catch(() => undefined);
       if (unknownField(error) !== 'next' && !hasReason(error, 'route-unknown')) throw error;
     }
     const { consumer, waitedSeconds, ...older } = request;
@@ -50,19 +55,15 @@ export class NextPatient {
     return waitInParts(older, readers, (body) => this.#askOlderService(body, signal));
   }
 
-  #read(body: ReadRequest, signal: AbortSignal | undefined): Promise<ReadCard> {
-    return this.connection.json('POST', '/v1/read', { body, signal });
+  #read(options: CallOptions): Promise<ReadCard> {
+    return this.connection.json('POST', '/v1/read', options);
   }
 
-  async #readStream(
-    body: ReadRequest,
-    tell: (problem: Problem) => void,
-    signal: AbortSignal | undefined,
-  ): Promise<ReadCard> {
-    for await (const line of this.connection.lines<components['schemas']['ReadUpdate']>('/v1/read/stream', {
-      body,
-      signal,
-    })) {
+  async #readStream(options: CallOptions, tell: (problem: Problem) => void): Promise<ReadCard> {
+    for await (const line of this.connection.lines<components['schemas']['ReadUpdate']>(
+      '/v1/read/stream',
+      options,
+    )) {
       if (line.card) return line.card as ReadCard;
       if (line.problem) throw await this.connection.errorFor(line.problem);
       if (line.waiting) tell(line.waiting);
@@ -73,7 +74,7 @@ export class NextPatient {
   async #askOlderService(request: ReadRequest, signal: AbortSignal | undefined): Promise<ReadCard> {
     const { maxAgeSeconds = MAX_AGE_SECONDS, ...rest } = request;
     const read = async (body: ReadRequest): Promise<ReadCard> => {
-      const card = await this.#read({ ...body, after: this.#lastCardId }, signal);
+      const card = await this.#read({ body: { ...body, after: this.#lastCardId }, signal });
       this.#lastCardId = card.id;
       return card;
     };

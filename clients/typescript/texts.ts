@@ -19,6 +19,7 @@ export const DESK_TEXTS = {
   ],
   reading: ['Karte wird gelesen …', 'Reading the card …'],
   readingHint: ['Bitte stecken lassen.', 'Please leave it in.'],
+  pulledEarly: ['Karte zu früh gezogen', 'Card was pulled too early'],
   takeOutCard: ['Bitte Karte entnehmen', 'Please take the card out'],
   handBack: ['Bitte ziehen und zurückgeben.', 'Please pull it and hand it back.'],
   readCard: ['Karte lesen', 'Read the card'],

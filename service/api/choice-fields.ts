@@ -31,12 +31,15 @@ export const scopeOf = (caller: Caller | undefined, readerId?: string): Scope =>
   allowedReaders: caller?.allowedReaders,
 });
 
+export const tokenIdOf = (caller: Caller | undefined): string => caller?.recipientId ?? 'owner';
+
 /** Undefined for a request that does not ask for the next patient. */
 export function recipientOf(
   { next, consumer }: { next?: boolean; consumer?: string },
   caller: Caller | undefined,
+  requestId?: string,
 ): Recipient | undefined {
-  if (next) return { tokenId: caller?.grantId ?? 'owner', consumer };
+  if (next) return { tokenId: tokenIdOf(caller), consumer, requestId };
   if (consumer === undefined) return undefined;
   throw new ProblemError('request-invalid', {
     detail: {

@@ -64,6 +64,15 @@ export function createGuard({
     return config.allowOrigins.includes(origin) || gate.pairings.hasOrigin(origin);
   }
 
+  /** A page that pairs may still have an earlier token, valid or not. */
+  function identifyIfKnown(token: string, origin: string | undefined): Caller | undefined {
+    try {
+      return gate.identify(token, origin);
+    } catch {
+      return undefined;
+    }
+  }
+
   return (request, reply) => {
     const { host = '', origin, authorization } = request.headers;
     // A page that has rebound its own name to 127.0.0.1 still sends that name.
@@ -100,9 +109,11 @@ export function createGuard({
       return false;
     }
 
+    const token = /^bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
+    if (access === 'public' && token !== undefined) request.caller = identifyIfKnown(token, origin);
     if (needsNoToken(access)) return true;
     if (access === 'socket' && request.ws && authorization === undefined) return true;
-    request.caller = gate.identify(/^bearer +(\S+)$/i.exec(authorization ?? '')?.[1], origin);
+    request.caller = gate.identify(token, origin);
     requireRights(request.caller, access);
     return true;
   };

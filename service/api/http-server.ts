@@ -5,7 +5,7 @@ import type { Socket } from 'node:net';
 import { type Fault, toProblem } from '../core/problems/fault.js';
 import { malformedRequest, PROBLEM_TYPE } from './errors.js';
 import { LIMITS } from './limits.js';
-import { countedResponses, inTurn } from './pipelining.js';
+import { countedResponses, inTurn, unansweredOn } from './pipelining.js';
 import { EVENTS } from './routes/events.js';
 
 export interface Certificate {
@@ -32,7 +32,8 @@ export class Request extends IncomingMessage {
   }
 
   set upgrade(offered: boolean) {
-    this.offered = offered;
+    // A connection that still owes answers cannot be handed over, and would be left open for good.
+    this.offered = offered && unansweredOn(this.socket).length === 0;
   }
 }
 
@@ -66,7 +67,7 @@ function faultOfParser(code: string): Fault | undefined {
 export function refuseUnparsed({ code = '' }: NodeJS.ErrnoException, socket: Socket): void {
   // Any other error is one of the connection or of TLS, so that no answer would arrive.
   const fault = faultOfParser(code);
-  if (fault && socket.writable) {
+  if (fault && socket.writable && !unansweredOn(socket)[0]?.headersSent) {
     const problem = toProblem(fault, 'de');
     const body = JSON.stringify(problem);
     const headers = {

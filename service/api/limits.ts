@@ -13,6 +13,8 @@ export const LIMITS = {
   pipelined: 100,
   /** Requests that wait behind another one, over all connections. */
   pipelinedInAll: 2000,
+  /** How long one with a large body may wait so. */
+  pipelinedBodyMs: 1000,
   waitingRequests: 256,
   readWaitSeconds: 600,
   pollWaitSeconds: 25,

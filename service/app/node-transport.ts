@@ -3,7 +3,7 @@ import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type * as Http from 'node:http';
 import type { IncomingMessage } from 'node:http';
-import type { RequestOptions } from 'node:https';
+import type { AgentOptions, RequestOptions } from 'node:https';
 import type { Socket } from 'node:net';
 import { addAbortSignal } from 'node:stream';
 import type { Transport, TransportRequest } from '../../clients/typescript/index.js';
@@ -14,7 +14,7 @@ import { cannot, errorCode } from '../support/setup-error.js';
 import { challengeFor } from './service-proof.js';
 
 /** The configured certificate is trusted, and no other, whoever signed it and whichever name it carries. */
-function pinned(file: string): RequestOptions {
+function pinned(file: string): AgentOptions {
   let ca: Buffer, own: string;
   try {
     ca = readFileSync(file);
@@ -26,7 +26,7 @@ function pinned(file: string): RequestOptions {
     _host: string,
     { fingerprint256 }: { fingerprint256: string },
   ): Error | undefined => (fingerprint256 === own ? undefined : new Error('another certificate'));
-  return { ca, allowPartialTrustChain: true, checkServerIdentity } as RequestOptions;
+  return { ca, allowPartialTrustChain: true, checkServerIdentity } as AgentOptions;
 }
 
 function unavailable({ protocol, hostname, port }: URL, error: unknown): ProblemError {
@@ -86,8 +86,9 @@ export function nodeTransport(config: Pick<Config, 'tls' | 'token'>, limit: Time
 
   return async (url, { method, headers, body, signal }) => {
     let isOver = false;
-    const agent = new Agent({ keepAlive: true, maxSockets: 1 });
-    const common = { agent, signal: signalAfter(limit, () => isOver), ...tls };
+    // From Node 22 on, a connection is not used again if the request itself brings the check of its certificate.
+    const agent = new Agent({ keepAlive: true, maxSockets: 1, ...tls });
+    const common = { agent, signal: signalAfter(limit, () => isOver) };
     const end = (): void => {
       isOver = true;
       agent.destroy();

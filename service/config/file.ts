@@ -33,10 +33,9 @@ function unknownKey(key: string): string {
   return `unknown setting ${JSON.stringify(key)}${near ? `; did you mean "${near.key}"?` : ''}`;
 }
 
-/** Gives the values by the keys of the settings table. */
-export async function readConfigFile(file: string): Promise<Map<string, unknown>> {
+/** Gives the values by the keys of the settings table. `file` is named in errors. */
+export async function parseConfig(text: string, file: string): Promise<Map<string, unknown>> {
   const { getNodeValue, parseTree, printParseErrorCode, visit } = await import('jsonc-parser');
-  const text = readConfigText(file);
   const wrongAt = ({ offset }: { offset: number }, what: string): SetupError =>
     new SetupError(`${file}, line ${text.slice(0, offset).split(/\r\n?|\n/).length}: ${what}`);
 

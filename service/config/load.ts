@@ -4,7 +4,7 @@ import path from 'node:path';
 import { DEFAULT_FORM } from '../core/model/options.js';
 import { SetupError } from '../support/setup-error.js';
 import type { Config } from './config.js';
-import { readConfigFile } from './file.js';
+import { parseConfig, readConfigText } from './file.js';
 import { checkKonnektor } from './konnektor.js';
 import { type Environment, usualConfigFiles, usualStateDir } from './places.js';
 import type { Setting } from './setting.js';
@@ -83,12 +83,16 @@ export function checkTogether({ tls, printer, form, serial, ctapi, listen }: Con
   );
 }
 
+/** The named file, or else the first usual one that exists. */
+export function configFileFor(flags: Flags, env: Environment): string | undefined {
+  const named = (flags.config as string | undefined) ?? (env.EGK_GATEWAY_CONFIG || undefined);
+  return named === undefined ? usualConfigFiles(env).find((usual) => existsSync(usual)) : path.resolve(named);
+}
+
 export async function loadConfig(flags: Flags, env: Environment): Promise<Config> {
   const config = defaultConfig(env);
-  const named = (flags.config as string | undefined) ?? (env.EGK_GATEWAY_CONFIG || undefined);
-  const file =
-    named === undefined ? usualConfigFiles(env).find((usual) => existsSync(usual)) : path.resolve(named);
-  const inFile = file === undefined ? undefined : await readConfigFile(file);
+  const file = configFileFor(flags, env);
+  const inFile = file === undefined ? undefined : await parseConfig(readConfigText(file), file);
 
   for (const setting of SETTINGS) {
     const { key, flag, separator } = setting;

@@ -13,33 +13,40 @@ import {
 import path from 'node:path';
 import { applyEdits, modify } from 'jsonc-parser';
 import { cannot } from '../support/setup-error.js';
-import { readConfigText } from './file.js';
+import { parseConfig, readConfigText } from './file.js';
 
 const EMPTY = '{\n  "version": 1\n}\n';
 
 function edited(text: string, values: Readonly<Record<string, unknown>>): string {
-  const formattingOptions = { insertSpaces: true, tabSize: 2, eol: text.includes('\r\n') ? '\r\n' : '\n' };
+  const options = {
+    formattingOptions: { insertSpaces: true, tabSize: 2, eol: text.includes('\r\n') ? '\r\n' : '\n' },
+    // At the end, a new setting would come between the last one and its comment.
+    getInsertionIndex: () => 0,
+  };
   return Object.entries(values).reduce(
-    (before, [key, value]) => applyEdits(before, modify(before, [key], value, { formattingOptions })),
+    (before, [key, value]) => applyEdits(before, modify(before, [key], value, options)),
     text,
   );
 }
 
 /** Takes keys without a dot. After a crash or on a full disk, the file is the old one or the new one. */
-export function writeSettings(named: string, values: Readonly<Record<string, unknown>>): void {
+export async function writeSettings(named: string, values: Readonly<Record<string, unknown>>): Promise<void> {
   const exists = existsSync(named);
   const file = exists ? realpathSync(named) : named;
-  const text = edited((exists && readConfigText(file)) || EMPTY, values);
+  const before = exists ? readConfigText(file) : EMPTY;
+  await parseConfig(before, file);
+  const text = edited(before, values);
+  await parseConfig(text, file);
+
   const draft = `${file}.new`;
   try {
     mkdirSync(path.dirname(file), { recursive: true });
     // The file may hold a Konnektor's password, so the draft is private until it has the file's rights.
     writeFileSync(draft, text, { mode: 0o600, flush: true });
-    if (exists) {
-      const { uid, gid, mode } = statSync(file);
-      if (process.getuid?.() === 0) chownSync(draft, uid, gid);
-      chmodSync(draft, mode);
-    }
+    const stat = exists ? statSync(file) : undefined;
+    if (stat && process.getuid?.() === 0) chownSync(draft, stat.uid, stat.gid);
+    // An administrator may make a new file for another user.
+    chmodSync(draft, stat?.mode ?? 0o644);
     renameSync(draft, file);
   } catch (error) {
     if (existsSync(draft)) rmSync(draft, { force: true });

@@ -57,7 +57,7 @@ test('no route that takes an id knows another reader, its card or its record', a
     expect.arrayContaining(['konnektor stationary', 'simulator mobile']),
   );
   const routes = routesFor(true).filter(
-    ({ path, access }) => path.includes('{id}') && ['token', 'erase'].includes(access),
+    ({ path, access }) => /(cards|readers)\/\{id\}/.test(path) && ['token', 'erase'].includes(access),
   );
   expect(routes.length).toBeGreaterThanOrEqual(8);
   for (const { id: readerId } of others) {
@@ -101,6 +101,20 @@ test('lists and events show the own readers alone', async () => {
 test('a token whose only reader is unplugged is told so, although another one works', async () => {
   const { call } = await limitedTo(['unplugged'], await gatewayWithReaders());
   expect((await call('POST', '/v1/read', { waitSeconds: 0 })).body.reason).toBe('reader-unavailable');
+});
+
+test("another desk's broken terminal is not this one's problem", async () => {
+  const gateway = await gatewayForTest({ serial: [{ path: '/dev/ttyNONE1', baud: 9600 }] });
+  await expect.poll(() => gateway.hub.drivers[0].state).toBe('down');
+  const viewOf = async (readers) => {
+    const { call } = await limitedTo(readers, gateway);
+    const answers = [await call('POST', '/v1/read', { waitSeconds: 0 }), await call('GET', '/v1/status')];
+    return answers.map(({ body }) => JSON.stringify(body).includes('ttyNONE1'));
+  };
+  expect([await viewOf(['serial-ttynone1']), await viewOf(['serial-ttynone12'])]).toEqual([
+    [true, true],
+    [false, false],
+  ]);
 });
 
 test('an empty list is refused, since it could be taken for no limit', async () => {

@@ -57,7 +57,7 @@ describe('an approved origin', () => {
     });
   });
 
-  test("loses its pairings with the setting, but keeps a person's", async () => {
+  test("loses its pairings for good with the setting, but keeps a person's", async () => {
     const stateDir = folderForTest();
     const first = await startGateway({ stateDir, ...APPROVING });
     const tokens = [(await pairAlone(first)).token, (await pair(first)).token];
@@ -68,8 +68,9 @@ describe('an approved origin', () => {
       await gateway.stop();
       return answers.map(({ status }) => status);
     }
-    expect([await statusesWith(APPROVING), await statusesWith({})]).toEqual([
+    expect([await statusesWith(APPROVING), await statusesWith({}), await statusesWith(APPROVING)]).toEqual([
       [200, 200],
+      [401, 200],
       [401, 200],
     ]);
   });
@@ -125,6 +126,17 @@ describe('configure', () => {
     expect(statSync(file).mode & 0o777).toBe(0o640);
   });
 
+  test('adds a setting without moving a comment, and makes a named file that others can read', async () => {
+    const file = fileForTest('config.json', '{\n  "demo": true // the demo\n}\n');
+    await configure(file, '--port', '23022');
+    expect(readFileSync(file, 'utf8')).toBe('{\n  "port": 23022,\n  "demo": true // the demo\n}\n');
+    const fresh = `${folderForTest()}/desk/config.json`;
+    await configure(fresh, '--port', '23023');
+    expect([(await loadConfig({ config: fresh }, {})).port, statSync(fresh).mode & 0o777]).toEqual([
+      23023, 0o644,
+    ]);
+  });
+
   test("makes the user's file where there is none", async () => {
     const folder = folderForTest();
     const env = { XDG_CONFIG_HOME: folder };
@@ -135,6 +147,7 @@ describe('configure', () => {
   test.each([
     ['{}', ['--approve-origin', 'https://*.example'], 'must be an origin'],
     ['{}', [], 'needs a setting'],
+    ['{"port": null, "port": 1234}', ['--port', '1'], 'set twice'],
     ['{"port": ', ['--port', '1'], 'line 1'],
   ])('leaves %j alone for %j', async (content, flags, cause) => {
     const file = fileForTest('config.json', content);

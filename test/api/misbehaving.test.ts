@@ -1,12 +1,11 @@
 /** Clients that pipeline, stall or send what is no HTTP, against the built service. */
-import { execFileSync } from 'node:child_process';
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { LIMITS } from '../../service/api/limits.js';
+import { certificateForTest } from '../support/certificate.js';
 import { spawnGateway } from '../support/gateway.js';
 import { peakMegabytes, startPipeliners } from '../support/pipeliners.js';
 import { rawConnection, requestText, statusesIn } from '../support/raw-http.js';
-import { folderForTest } from '../support/scratch.js';
 
 async function serve(args = []) {
   const gateway = await spawnGateway(['--demo', '--no-pcsc', ...args], {
@@ -56,6 +55,38 @@ describe('pipelined requests', () => {
     }
     await gateway.call('POST', '/v1/simulator/insert');
     expect((await gateway.call('POST', '/v1/read', { next: true, waitSeconds: 0 })).status).toBe(200);
+    const { socket, received } = await rawConnection(gateway);
+    socket.write(requestText('GET', '/health').repeat(LIMITS.pipelined));
+    await expect.poll(() => statusesIn(received()).length).toBe(LIMITS.pipelined);
+  });
+
+  test('with a large body cannot hide that the client of a waiting read has gone', async () => {
+    const gateway = await serve();
+    const { token } = gateway;
+    await gateway.call('POST', '/v1/simulator/remove');
+    const { socket, closed } = await rawConnection(gateway);
+    socket.end(
+      requestText('POST', '/v1/read', { token, body: '{"next":true}' }) +
+        requestText('POST', '/v1/decode', { token, body: ' '.repeat(200_000) }),
+    );
+    expect(await closed).toBe('');
+    await gateway.call('POST', '/v1/simulator/insert');
+    expect((await gateway.call('POST', '/v1/read', { next: true, waitSeconds: 0 })).status).toBe(200);
+  });
+
+  test('with a WebSocket upgrade among them leave no connection behind', async () => {
+    const gateway = await serve();
+    const { socket, received, closed } = await rawConnection(gateway);
+    const headers = {
+      Connection: 'Upgrade',
+      Upgrade: 'websocket',
+      'Sec-WebSocket-Version': 13,
+      'Sec-WebSocket-Key': 'A'.repeat(22) + '==',
+    };
+    socket.write(requestText('GET', '/openapi.json') + requestText('GET', '/v1/events', { headers }));
+    await expect.poll(() => statusesIn(received())).toEqual([200, 401]);
+    socket.end();
+    await closed;
   });
 
   test('are limited over all connections too', async () => {
@@ -103,6 +134,16 @@ test('what the HTTP parser refuses gets a problem', async () => {
   });
 });
 
+test('no problem is written into an answer that has begun', async () => {
+  const gateway = await serve();
+  await gateway.call('POST', '/v1/simulator/remove');
+  const { socket, received, closed } = await rawConnection(gateway);
+  socket.write(requestText('POST', '/v1/read/stream', { token: gateway.token }));
+  await expect.poll(received).toContain('waiting');
+  socket.write('hello\r\n\r\n');
+  expect(statusesIn(await closed)).toEqual([200]);
+});
+
 test('without a token, only a small body is taken in', async () => {
   const gateway = await serve();
   const body = ' '.repeat(LIMITS.bodyBytesWithoutToken + 1);
@@ -117,14 +158,8 @@ test('without a token, only a small body is taken in', async () => {
 });
 
 test('a request that never ends gets a problem, and a TLS handshake that never ends is closed', async () => {
-  const folder = folderForTest();
-  const make =
-    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost -keyout key -out cert';
-  execFileSync('openssl', make.split(' '), { cwd: folder, stdio: 'ignore' });
-  const [plain, secure] = await Promise.all([
-    serve(),
-    serve(['--tls-cert', `${folder}/cert`, '--tls-key', `${folder}/key`]),
-  ]);
+  const { cert, key } = certificateForTest();
+  const [plain, secure] = await Promise.all([serve(), serve(['--tls-cert', cert, '--tls-key', key])]);
   const [head, body, silent, trickling] = await Promise.all(
     [plain, plain, secure, secure].map(rawConnection),
   );

@@ -2,11 +2,11 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import http from 'node:http';
-import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { nodeTransport } from '../../service/app/node-transport.js';
 import { gatewayForTest } from '../support/cards.js';
+import { certificateForTest } from '../support/certificate.js';
 import { runCli, startGateway } from '../support/gateway.js';
 import { fileForTest, folderForTest } from '../support/scratch.js';
 import { portOf, spawnWatch } from './watching.js';
@@ -74,12 +74,7 @@ test('a request ends at its deadline, or when it is aborted', async () => {
 });
 
 test('over TLS, the configured certificate is trusted whatever its name, and no other', async () => {
-  const [own, other] = [folderForTest(), folderForTest()].map((folder) => {
-    const make =
-      'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=empfang.example -keyout key -out cert';
-    execFileSync('openssl', make.split(' '), { cwd: folder, stdio: 'ignore' });
-    return { cert: path.join(folder, 'cert'), key: path.join(folder, 'key') };
-  });
+  const [own, other] = [certificateForTest('empfang.example'), certificateForTest('empfang.example')];
   const gateway = await gatewayForTest({ demo: true, tls: own });
   const read = ({ cert, key }) =>
     run(gateway, ['read'], { EGK_GATEWAY_TLS_CERT: cert, EGK_GATEWAY_TLS_KEY: key });

@@ -59,6 +59,15 @@ test.each(['reset', 'gap'])('a card that its first check finds blocked stays so 
   expect([nameOf(first), nameOf(second), second.valid]).toEqual(['egk-blocked', 'egk-blocked', undefined]);
 });
 
+test('the id from before the check gives the problem of a blocked card too', async () => {
+  const { konnektor, insert, read, ask } = await practice();
+  await insert('Adler');
+  const { id } = await read();
+  konnektor.before = (call) => (isCheck(call) ? refusal(106) : undefined);
+  await read({ onlineCheck: true });
+  expect(await ask('GET', `cards/${id}`)).toMatchObject({ reason: 'egk-blocked', cardId: id });
+});
+
 test('a poll does not hand over a blocked card that is still in', async () => {
   const { konnektor, insert, read, ask } = await practice();
   const { cursor } = await ask('GET', 'poll');

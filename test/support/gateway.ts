@@ -144,9 +144,12 @@ export async function spawnGateway(
 }
 
 /** Runs the built command line to its end. */
-export async function runCli(args, { env = {}, input = '', main = MAIN, ...options } = {}) {
+export async function runCli(
+  args,
+  { env = {}, input = '', main = MAIN, node = process.execPath, ...options } = {},
+) {
   const folder = scratchFolder();
-  const child = spawn(process.execPath, [main, ...args], { env: cleanEnvironment(folder, env), ...options });
+  const child = spawn(node, [main, ...args], { env: cleanEnvironment(folder, env), ...options });
   child.stdin.on('error', () => undefined).end(input);
   const [bytes, stderr, [code]] = await Promise.all([
     buffer(child.stdout),

@@ -168,6 +168,97 @@ test('of two cards, the one that was not chosen does not follow as the next pati
   await element.shows('Köhnlechner');
 });
 
+test('the card that was not chosen does not follow after a reload either', async () => {
+  const gateway = await gatewayWithReaders();
+  await gateway.insert(gateway.left, 'egk');
+  await gateway.insert(gateway.right, 'egk-private');
+  const { page, element } = await deskAt(gateway);
+  await press(page, 'Read the card: Simulator (left)');
+  await element.shows('Hößler');
+  gateway.left.remove();
+  await page.reload();
+  await element.shows('may have been forgotten');
+  expect(await element.cards()).toEqual([]);
+});
+
+test.each([
+  ['gets the focus', "dispatchEvent(new Event('focus'))"],
+  ['changes an attribute', "reader.name = 'Reception'"],
+  ['draws the element anew', 'reader.remove(); setTimeout(() => document.body.append(reader))'],
+])('a card that comes while the page is busy is not lost if the page then %s', async (_, change) => {
+  const gateway = await gatewayWithReaders();
+  const { page, element } = await deskAt(gateway);
+  await element.shows('Please insert a card');
+  // The page stands still, as under a dialog, until this request is answered.
+  await page.route('**/meanwhile', async (route) => {
+    await gateway.insert(gateway.left, 'egk');
+    await route.fulfill();
+  });
+  await page.evaluate(`{
+    const reader = document.querySelector('egk-reader');
+    const blocking = new XMLHttpRequest();
+    blocking.open('GET', '${gateway.url}/meanwhile', false);
+    try { blocking.send(); } catch {}
+    ${change};
+  }`);
+  await element.shows('Card is valid');
+  expect(await element.cards()).toEqual(['Hößler']);
+});
+
+test('a pairing that is revoked and approved again by the setting does not bring the patient twice', async () => {
+  const gateway = await gatewayWithReaders({ approveOrigins: [site.origin] });
+  const element = elementIn(await openPage(browser, site.address({ url: gateway.url })));
+  await gateway.insert(gateway.left, 'egk');
+  await element.shows('Card is valid');
+  await gateway.call('DELETE', `/v1/pairings/${(await pairingsOf(gateway))[0].id}`);
+  await expect.poll(() => pairingsOf(gateway)).toMatchObject([{ state: 'paired' }]);
+  await element.shows('Card is valid');
+  gateway.left.insert(sampleCard('egk-private'));
+  await element.shows('Reuß');
+  expect(await element.cards()).toEqual(['Hößler', 'Reuß']);
+});
+
+test('says when a card is pulled while a Konnektor reads it', async () => {
+  const gateway = await gatewayForTest({ demo: true, demoKonnektor: true });
+  const simulate = simulatorOf(gateway);
+  await simulate('konnektor/remove');
+  const { element } = await deskAt(gateway);
+  const inserted = simulate('konnektor/insert', { readSeconds: 20 });
+  await expect
+    .poll(async () => (await gateway.call('GET', '/v1/readers/simulator-konnektor-t1')).body.state)
+    .toBe('reading');
+  await Promise.all([simulate('konnektor/remove'), inserted]);
+  await element.shows('pulled too early');
+});
+
+test('tells the page once of an unplugged reader, and goes on after a listener has changed a card', async () => {
+  const gateway = await gatewayForTest({ demo: true });
+  const simulate = simulatorOf(gateway);
+  await simulate('fault', { fault: 'reader-unavailable' });
+  const { page, element } = await deskAt(gateway);
+  await element.shows('The reader is not available');
+  expect(await element.text()).not.toContain('Card was not read');
+  await page.evaluate("addEventListener('card', ({ detail }) => delete detail.person)");
+  for (const [sample, name] of [
+    ['egk', 'Hößler'],
+    ['egk-private', 'Reuß'],
+  ]) {
+    await simulate('remove');
+    await simulate('insert', { sample });
+    await element.shows(name);
+  }
+  expect(await element.problems()).toEqual(['reader-unavailable']);
+});
+
+test("names the page's own mistakes, and takes no record from a mobile terminal", async () => {
+  const gateway = await gatewayForTest({ demo: true });
+  const { page, element } = await deskAt(gateway, { reader: 'simulator-mobile' });
+  await element.shows('names a mobile terminal');
+  await page.evaluate("document.querySelector('egk-reader').url = 'localhost:23021'");
+  await element.shows('not an http or https address');
+  expect([await element.cards(), page.errors]).toEqual([[], []]);
+});
+
 test('with the attribute reader it heeds that reader alone, and waits until that is plugged in again', async () => {
   const gateway = await gatewayWithReaders();
   await gateway.insert(gateway.left, 'egk');

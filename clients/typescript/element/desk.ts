@@ -21,9 +21,11 @@ interface Result {
 
 /** Events and answers come over two connections, in either order. So the screen is worked out anew from both. */
 export class Desk {
-  /** The reader that the person has chosen among several with cards. */
-  chosen?: string;
   readonly #readers = new Map<string, Reader>();
+  /** The readers whose cards the person has not chosen. */
+  readonly #skipped = new Set<string>();
+  /** A Konnektor's card has left during its read. It had no id yet, so the service tells no problem of it. */
+  #wasPulledEarly = false;
   #waiting?: Problem;
   #result?: Result;
   #forgetting?: ReturnType<typeof setTimeout>;
@@ -41,8 +43,6 @@ export class Desk {
       if (card && card.person.insurantId === event.card.person.insurantId)
         this.onOutcome({ card: { ...card, ...event.card, onlineCheck: event.card.onlineCheck } });
     }
-    // The choice holds while a card that was passed over is in, or that card would follow as the next patient.
-    if (this.#otherReaders().length === 0) this.chosen = undefined;
     this.#changed();
   }
 
@@ -55,28 +55,32 @@ export class Desk {
   onOutcome(outcome: Outcome): void {
     const { card, problem } = outcome;
     this.#result = { outcome, readerId: (card ?? problem).readerId, cardId: card ? card.id : problem.cardId };
+    this.#skipped.delete(this.#result.readerId ?? '');
     this.#waiting = undefined;
     this.#keepResult();
     this.#changed();
   }
 
-  choose(readerId: string): void {
-    this.chosen = readerId;
-    this.#result = this.#waiting = undefined;
-    this.#changed();
+  isSkipped(readerId: string): boolean {
+    return this.#skipped.has(readerId);
+  }
+
+  /** Gives the readers whose cards are to be skipped for this one. */
+  choose(readerId: string): string[] {
+    const rivals = this.#waiting?.reason === 'several-cards' ? this.#withPatients().map(({ id }) => id) : [];
+    const others = rivals.filter((id) => id !== readerId);
+    for (const id of others) this.#skipped.add(id);
+    this.#result = undefined;
+    return others;
   }
 
   close(): void {
     this.#keepResult();
   }
 
-  get isReading(): boolean {
-    return this.#isAny('reading');
-  }
-
   get screen(): Screen {
     const screen = this.#mainScreen();
-    const choices = this.chosen || screen.state === 'several' ? this.#otherReaders() : [];
+    const choices = this.#withPatients().filter(({ id }) => screen.state === 'several' || this.isSkipped(id));
     return { ...screen, choices: choices.map((reader) => ({ id: reader.id, name: this.#nameOf(reader) })) };
   }
 
@@ -90,6 +94,11 @@ export class Desk {
     if (reader.kind !== 'stationary') return;
     const before = this.#readers.get(reader.id);
     this.#readers.set(reader.id, reader);
+    if (reader.state === 'empty' || reader.presentSince !== before?.presentSince)
+      this.#skipped.delete(reader.id);
+    if (holdsCard(reader)) this.#wasPulledEarly = false;
+    else if (reader.transport === 'konnektor' && reader.state === 'empty')
+      this.#wasPulledEarly ||= before?.state === 'reading' && before.presentSince !== undefined;
     const result = this.#result;
     if (!result) return;
     const hasArrived =
@@ -100,13 +109,11 @@ export class Desk {
 
   /** Whether a reader that the element takes cards from is in one of these states. */
   #isAny(...states: Reader['state'][]): boolean {
-    return [...this.#readers.values()].some(
-      ({ id, state }) => id === (this.chosen ?? id) && states.includes(state),
-    );
+    return [...this.#readers.values()].some(({ id, state }) => !this.isSkipped(id) && states.includes(state));
   }
 
-  #otherReaders(): Reader[] {
-    return [...this.#readers.values()].filter((reader) => holdsPatient(reader) && reader.id !== this.chosen);
+  #withPatients(): Reader[] {
+    return [...this.#readers.values()].filter(holdsPatient);
   }
 
   #isStillIn({ readerId = '', cardId }: Result): boolean {
@@ -135,7 +142,7 @@ export class Desk {
     const outcome = result?.outcome;
 
     if (waiting?.reason === 'several-cards') return { state: 'several' };
-    if (this.isReading) return { state: 'reading' };
+    if (this.#isAny('reading')) return { state: 'reading' };
     // The person may have typed a CAN for a card that has grown too old meanwhile.
     if (outcome && this.#isStillIn(result) && !(outcome.problem && waiting?.reason === 'card-forgotten'))
       return outcome.card ? { state: 'card', card: outcome.card } : this.#problemScreen(outcome.problem);
@@ -144,6 +151,7 @@ export class Desk {
     // The answer about that card is on its way.
     if (this.#isAny('ready', 'waiting')) return { state: 'reading' };
     if (outcome?.problem?.reason === 'card-removed') return this.#problemScreen(outcome.problem);
+    if (this.#wasPulledEarly) return { state: 'pulledEarly' };
     const last = outcome?.problem && needsCan(outcome.problem) ? undefined : outcome;
     return { state: this.#isAny('ejected') ? 'ejected' : 'empty', last };
   }

@@ -11,6 +11,10 @@ export interface EgkReaderEventMap extends HTMLElementEventMap {
 }
 
 export interface EgkReaderElement extends HTMLElement {
+  /** Each of these reflects the attribute of its name. */
+  url: string;
+  name: string;
+  reader: string;
   addEventListener<Type extends keyof EgkReaderEventMap>(
     type: Type,
     listener: (this: EgkReaderElement, event: EgkReaderEventMap[Type]) => unknown,
@@ -31,6 +35,8 @@ declare global {
   }
 }
 
+const SETTINGS = ['url', 'name', 'reader'];
+
 /** By the nearest `lang`, which may lie outside the shadow tree of a component that holds the element. */
 function languageOf(element: Element): Language {
   const tag = element.closest('[lang]')?.getAttribute('lang');
@@ -45,7 +51,21 @@ if (globalThis.customElements && !customElements.get('egk-reader')) {
   customElements.define(
     'egk-reader',
     class extends HTMLElement {
-      static readonly observedAttributes = ['url', 'lang', 'name', 'reader'];
+      static readonly observedAttributes = ['lang', ...SETTINGS];
+
+      static {
+        // Some frameworks set properties, and not attributes.
+        for (const key of SETTINGS)
+          Object.defineProperty(this.prototype, key, {
+            get(this: HTMLElement) {
+              return this.getAttribute(key) ?? '';
+            },
+            set(this: HTMLElement, value: string | null | undefined) {
+              this.setAttribute(key, value ?? '');
+            },
+          });
+      }
+
       readonly #view = new View(this.attachShadow({ mode: 'open' }));
       #running?: { settings: string; session: Session };
 
@@ -67,9 +87,7 @@ if (globalThis.customElements && !customElements.get('egk-reader')) {
       }
 
       #update(): void {
-        const [url, name, readerId] = ['url', 'name', 'reader'].map(
-          (key) => this.getAttribute(key) || undefined,
-        );
+        const [url, name, readerId] = SETTINGS.map((key) => this.getAttribute(key) || undefined);
         const options = { url, name, readerId, language: languageOf(this) };
         const settings = JSON.stringify(options);
         if (this.isConnected && settings === this.#running?.settings) return;

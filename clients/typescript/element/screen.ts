@@ -17,7 +17,7 @@ export type Screen =
 export type DeskScreen =
   /** `last` is about the card that has just left. */
   | { state: 'empty' | 'ejected'; last?: Outcome }
-  | { state: 'reading' | 'several' }
+  | { state: 'reading' | 'several' | 'pulledEarly' }
   | { state: 'card'; card: ReadCard }
   | { state: 'can' | 'problem'; problem: Problem; cardId?: string };
 

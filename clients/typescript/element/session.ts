@@ -1,11 +1,13 @@
 /** The element's talk with the service: it finds it, pairs and takes cards, and begins again after every break. */
-import { GatewayClient, GatewayError, type Language, type ReadCard } from '../index.js';
+import { GatewayClient, GatewayError, type Language, type ReadCard, type Reader } from '../index.js';
 import { pause } from '../time.js';
 import { CardTaker } from './card-taker.js';
-import { Desk } from './desk.js';
+import { Desk, type DeskEvent } from './desk.js';
+import type { Words } from '../texts.js';
 import type { Actions, Screen } from './screen.js';
+import { OWN_TEXTS } from './wording.js';
 
-const NEEDS = ['next', 'read-stream', 'verdict'];
+const NEEDS = ['next', 'read-stream', 'withdraw-read', 'skip', 'verdict'];
 const RECONNECT_MS = 250;
 const RETRY_MS = 2000;
 
@@ -25,12 +27,16 @@ export interface Host {
 const needsClick = ({ reason, permission, blocker }: GatewayError): boolean =>
   reason === 'pairing-unknown' || permission === 'dismissed' || blocker === 'content-security-policy';
 
+const readersIn = (event: DeskEvent): Reader[] =>
+  event.type === 'snapshot' ? event.readers : [event.reader];
+
 export class Session implements Actions {
-  readonly #client: GatewayClient;
   readonly #life = new AbortController();
   #taker?: CardTaker;
   #onClick?: () => void;
   #lastUsedAt = 0;
+  #client?: GatewayClient;
+  #lastCardId?: string;
   /** The message of the obstacle that the page has been told of. */
   #reported?: string;
 
@@ -38,7 +44,6 @@ export class Session implements Actions {
     private readonly options: SessionOptions,
     private readonly host: Host,
   ) {
-    this.#client = new GatewayClient({ url: options.url, language: options.language });
     const { signal } = this.#life;
     window.addEventListener('blur', () => (this.#lastUsedAt = Date.now()), { signal });
   }
@@ -66,20 +71,39 @@ export class Session implements Actions {
   }
 
   chooseReader(readerId: string): void {
-    this.#taker?.chooseReader(readerId);
+    void this.#taker?.chooseReader(readerId);
   }
 
   async #connect(signal: AbortSignal): Promise<void> {
-    await this.#client.about({ needs: NEEDS, signal });
+    const { url, language } = this.options;
+    if (url !== undefined && !(/^https?:\/\//i.test(url) && URL.canParse(url)))
+      throw this.#mistake(OWN_TEXTS.wrongUrl);
+    const client = (this.#client ??= new GatewayClient({ url, language }));
+    await client.about({ needs: NEEDS, signal });
     const onCode = (code: string): void => {
       this.#reported = undefined;
       this.host.show({ state: 'pairing', code });
     };
-    await this.#client.pair({ name: this.options.name, onCode, signal });
-    await this.#followEvents(signal);
+    await client.pair({ name: this.options.name, onCode, signal });
+    await this.#followEvents(client, signal);
     // Cards may be swapped unseen from now on.
     this.host.show({ state: 'connecting' });
     await pause(RECONNECT_MS, signal);
+  }
+
+  /** For an attribute that the page has got wrong. */
+  #mistake(words: Words): GatewayError {
+    const index = this.options.language === 'de' ? 0 : 1;
+    return new GatewayError('not-running', words[index], { remedy: OWN_TEXTS.tellVendor[index] });
+  }
+
+  /** After a revocation the page may be paired anew by itself, and be given the card that is still in once more. */
+  #fire(type: 'card' | 'problem', detail: ReadCard | GatewayError): void {
+    if (!(detail instanceof GatewayError)) {
+      if (detail.id === this.#lastCardId) return;
+      this.#lastCardId = detail.id;
+    }
+    this.host.fire(type, detail);
   }
 
   async #recover(error: unknown, signal: AbortSignal): Promise<void> {
@@ -95,7 +119,7 @@ export class Session implements Actions {
   }
 
   /** Takes cards until the events break off. What answers then may be another version, so it does not reconnect. */
-  async #followEvents(life: AbortSignal): Promise<void> {
+  async #followEvents(client: GatewayClient, life: AbortSignal): Promise<void> {
     life.throwIfAborted();
     const ended = new AbortController();
     const signal = AbortSignal.any([life, ended.signal]);
@@ -103,18 +127,27 @@ export class Session implements Actions {
     const desk: Desk = new Desk(() => signal.aborted || this.host.show(desk.screen));
     const idleSeconds = (): number =>
       document.hasFocus() ? 0 : Math.max(0, Date.now() - this.#lastUsedAt) / 1000;
-    const taker = new CardTaker({ client: this.#client, desk, readerId, idleSeconds, fire: this.host.fire });
+    const taker = new CardTaker({
+      client,
+      desk,
+      readerId,
+      idleSeconds,
+      fire: (...event) => this.#fire(...event),
+    });
     this.#taker = taker;
     try {
       await new Promise<void>((resolve, reject) => {
         signal.addEventListener('abort', () => reject(signal.reason));
-        this.#client.subscribe({
+        client.subscribe({
           readerId,
           signal,
           onLost: resolve,
           onError: reject,
           onEvent: (event) => {
-            taker.onEvent(event);
+            // Its records are from home visits, and none of them is the patient at the desk.
+            if (readerId && readersIn(event).some(({ kind }) => kind === 'mobile'))
+              return reject(this.#mistake(OWN_TEXTS.mobileReader));
+            desk.onEvent(event);
             if (event.type !== 'snapshot') return;
             this.#reported = undefined;
             taker.run(signal).catch(reject);

@@ -20,6 +20,19 @@ export const OWN_TEXTS = {
     'Die Anfrage dieser Anwendung wurde abgelehnt oder nicht rechtzeitig erlaubt.',
     "This application's request was declined, or not approved in time.",
   ],
+  insertAgain: [
+    'Bitte neu stecken und warten, bis der Name erscheint.',
+    'Please insert it again, and wait until the name appears.',
+  ],
+  wrongUrl: [
+    'Das Attribut url ist keine http- oder https-Adresse.',
+    'The attribute url is not an http or https address.',
+  ],
+  mobileReader: [
+    'Das Attribut reader nennt ein mobiles Terminal.',
+    'The attribute reader names a mobile terminal.',
+  ],
+  tellVendor: ['Bitte dem Hersteller der Anwendung melden.', "Please tell the application's maker."],
   lastCard: ['Vorige Karte', 'Previous card'],
   otherCard: ['Es steckt noch eine andere Karte.', 'Another card is still in.'],
 } as const;
@@ -64,8 +77,11 @@ function cardMessage(card: ReadCard, t: Translate): Message {
   return { symbol: VERDICT_SYMBOLS[verdict], title: t(DESK_TEXTS[verdict]), lines };
 }
 
-function problemMessage({ title, remedy, entitlement }: Problem, t: Translate): Message {
+function problemMessage({ title, remedy, entitlement, cardId }: Problem, t: Translate): Message {
   if (!entitlement) return { symbol: 'unknown', title, lines: [{ text: remedy }] };
+  // A broken reader may hold no card at all.
+  if (entitlement === 'unproven' && !cardId)
+    return { symbol: 'unknown', title, lines: [{ text: remedy }, { text: t(ENTITLEMENT_TEXTS.unproven) }] };
   return {
     symbol: VERDICT_SYMBOLS[entitlement],
     title: t(DESK_TEXTS[entitlement]),
@@ -115,6 +131,8 @@ export function messageFor(screen: Screen, t: Translate): Message {
       return prompt('card', DESK_TEXTS.takeOutCard, DESK_TEXTS.handBack);
     case 'reading':
       return prompt('wait', DESK_TEXTS.reading, DESK_TEXTS.readingHint);
+    case 'pulledEarly':
+      return prompt('unknown', DESK_TEXTS.pulledEarly, OWN_TEXTS.insertAgain);
     case 'several':
       return prompt('unknown', DESK_TEXTS.severalCards, DESK_TEXTS.severalCardsHint);
     case 'card':

@@ -7,6 +7,8 @@ export interface Caller {
   role: 'owner' | 'session' | 'application';
   /** Of an application. */
   grantId?: string;
+  /** Under which the cards that an application has had are remembered. A renewed pairing keeps that of the old one. */
+  recipientId?: string;
   mayErase: boolean;
   /** The only readers that it may see. Absent means all. */
   allowedReaders?: readonly string[];

@@ -33,6 +33,8 @@ export class Gate {
   readonly sessions: ConsoleSessions;
   readonly lastUses: LastUses;
   readonly #paired: Grants<'pairings'>;
+  /** Of renewed pairings. Like the memory of a stay, it is not saved. */
+  readonly #recipientIds = new Map<string, string>();
   readonly #ownerToken: string;
   readonly #expiryCheck: NodeJS.Timeout;
 
@@ -78,12 +80,20 @@ export class Gate {
       return {
         role: 'application',
         grantId,
+        recipientId: this.#recipientIds.get(grantId) ?? grantId,
         mayErase,
         allowedReaders,
         revoked: grants.revokedSignal(grantId),
       };
     }
     throw new ProblemError('unauthorized');
+  }
+
+  /** A page that pairs again, as for more rights, must not get the patient whose card is still in a second time. */
+  noteRenewal(pairingId: string, { recipientId }: Caller): void {
+    const valid = new Set(this.#paired.valid.map(({ id }) => id));
+    for (const id of this.#recipientIds.keys()) if (!valid.has(id)) this.#recipientIds.delete(id);
+    if (recipientId !== undefined) this.#recipientIds.set(pairingId, recipientId);
   }
 
   /** The service's proof for the token that `proof` was made with. Undefined if it knows no such token. */

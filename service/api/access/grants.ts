@@ -54,18 +54,21 @@ export class Grants<K extends Kind> {
   revoke(id: string): boolean {
     const grant = this.#valid.find((one) => one.id === id);
     if (!grant && !this.#unsaved.some((one) => one.id === id)) return false;
-    if (grant) {
-      this.forget((one) => one === grant);
-      this.#unsaved = [...this.#unsaved, grant];
-    }
+    this.#withdraw((one) => one === grant);
     saving(() => this.#force(), IN_FORCE);
     return true;
   }
 
-  /** Ends these tokens at once. They leave the file when it is next written. */
-  forget(isMeant: (grant: GrantOf<K>) => boolean): void {
+  /** Revokes where no person waits for the result. If that cannot be saved, the log says so. */
+  revokeAll(isMeant: (grant: GrantOf<K>) => boolean): void {
+    this.#withdraw(isMeant);
+    this.#tryAgain();
+  }
+
+  #withdraw(isMeant: (grant: GrantOf<K>) => boolean): void {
     const meant = this.#valid.filter(isMeant);
     this.#valid = this.#valid.filter((grant) => !meant.includes(grant));
+    this.#unsaved = [...this.#unsaved, ...meant];
     for (const { id } of meant) {
       this.#revocations.get(id)?.revoke();
       this.#revocations.delete(id);

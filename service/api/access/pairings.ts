@@ -42,7 +42,9 @@ export class Pairings {
     private readonly now: Clock,
   ) {
     // What the setting has approved lasts only as long as the setting does.
-    paired.forget(({ approvedBySetting, origin }) => !!approvedBySetting && !approveOrigins.includes(origin));
+    paired.revokeAll(
+      ({ approvedBySetting, origin }) => !!approvedBySetting && !approveOrigins.includes(origin),
+    );
   }
 
   hasOrigin(origin: string): boolean {
@@ -102,7 +104,7 @@ export class Pairings {
     request.lastAskedMs = this.now().ms;
     if (request.state === 'pending') throw new ProblemError('pairing-pending');
     const { name, mayErase, readers, approvedBySetting, createdAt } = request;
-    if (approvedBySetting) this.#forgetLeastUsed();
+    if (approvedBySetting) this.#revokeLeastUsed();
     const token = newSecret();
     const tokenDigest = digest(token);
     this.paired.add({ id, origin, name, tokenDigest, mayErase, readers, approvedBySetting, createdAt });
@@ -143,13 +145,13 @@ export class Pairings {
   }
 
   /** A page that loses its pairing this way pairs again by itself. */
-  #forgetLeastUsed(): void {
+  #revokeLeastUsed(): void {
     const lastSeen = ({ id, createdAt }: GrantOf<'pairings'>): string => this.lastUses.of(id) ?? createdAt;
     const surplus = this.paired.valid
       .filter(({ approvedBySetting }) => approvedBySetting)
       .sort((a, b) => lastSeen(b).localeCompare(lastSeen(a)))
       .slice(MOST_APPROVED_BY_SETTING - 1);
-    this.paired.forget((pairing) => surplus.includes(pairing));
+    this.paired.revokeAll((pairing) => surplus.includes(pairing));
   }
 
   #count(origin: string, nowMs: number, approvedBySetting: true | undefined): void {

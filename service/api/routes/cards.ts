@@ -9,7 +9,7 @@ import { ProblemError } from '../../core/problems/fault.js';
 import { acknowledge, rawRecord } from '../../readers/handover/records.js';
 import { requireCardRead } from '../../readers/handover/scope.js';
 import { waitFor } from '../../readers/handover/waiting.js';
-import type { CardRead } from '../../readers/slots/card-read.js';
+import { type CardRead, withLaterVerdict } from '../../readers/slots/card-read.js';
 import { CARD_ANSWER, cardAnswer, checkFormat, FormatQuery } from '../card-answer.js';
 import { cardIdFrom, scopeOf } from '../choice-fields.js';
 import { asJson, type Call, json, NO_CONTENT, type Route, route, strictBody } from '../route.js';
@@ -21,8 +21,9 @@ const namedRead = ({ services, id, caller }: Call<unknown, unknown>): CardRead =
 
 async function namedCard(call: Call<unknown, unknown>): Promise<Source> {
   const read = namedRead(call);
-  const outcome =
+  const own =
     read.outcome ?? (await call.wait((signal) => waitFor(call.services.hub, 0, signal, () => read.outcome)));
+  const outcome = withLaterVerdict(own, read);
   if (outcome.state === 'failed') throw ProblemError.from(outcome.fault);
   return outcome;
 }

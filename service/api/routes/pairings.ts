@@ -45,12 +45,14 @@ export const PAIRING_ROUTES: readonly Route[] = [
     operationId: 'collectToken',
     summary: 'Collect the token of an approved pairing, once',
     description:
-      'Answers pairing-pending until a person has approved, and pairing-unknown once declined or expired.',
+      'Answers pairing-pending until a person has approved, and pairing-unknown once declined or expired. ' +
+      'Send the token that this one replaces, if there is one: the new one has then had the same cards.',
     access: 'public',
     body: strictBody({ secret: text('From the answer to the request') }),
     answer: { description: 'The token', content: asJson(PairingToken) },
-    handle({ services: { gate, log }, id, origin, body }) {
+    handle({ services: { gate, log }, id, origin, body, caller }) {
       const granted = gate.pairings.collect(id, origin, body.secret);
+      if (caller) gate.noteRenewal(id, caller);
       log.info({ pairingId: id, origin, mayErase: granted.mayErase }, 'application paired');
       return json(granted);
     },

@@ -7,11 +7,11 @@ import { optionalFlag, optionalText } from '../../core/model/schema.js';
 import { ProblemError, toProblem } from '../../core/problems/fault.js';
 import type { CardRequest } from '../../readers/handover/request.js';
 import { CARD_ANSWER, cardAnswer, checkFormat, FormatQuery } from '../card-answer.js';
-import { cardIdFrom, CHOICE_FIELDS, recipientOf, scopeOf } from '../choice-fields.js';
+import { cardIdFrom, CHOICE_FIELDS, recipientOf, scopeOf, tokenIdOf } from '../choice-fields.js';
 import { faultForClient } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { presentCard } from '../present.js';
-import { type Call, type Route, route, strictBody } from '../route.js';
+import { type Call, NO_CONTENT, type Route, route, strictBody } from '../route.js';
 
 const DEFAULT_WAIT_SECONDS = 60;
 const NDJSON = 'application/x-ndjson';
@@ -52,6 +52,15 @@ const ReadBody = strictBody({
   ),
 });
 
+const NamedRequest = Type.Object({
+  requestId: Type.Optional(
+    Type.String({
+      maxLength: 100,
+      description: 'With next: a random text, by which the request can be withdrawn',
+    }),
+  ),
+});
+
 const ReadUpdate = Type.Object(
   { waiting: Type.Optional(Problem), card: Type.Optional(Card), problem: Type.Optional(Problem) },
   { title: 'ReadUpdate', description: 'One line of /v1/read/stream. It has one of these fields' },
@@ -62,7 +71,11 @@ const KVK_NOT_CHECKED = {
   en: 'A KVK cannot be checked online.',
 };
 
-function requestOf({ body, caller }: Call<unknown, Type.Static<typeof ReadBody>>): CardRequest {
+function requestOf({
+  body,
+  query,
+  caller,
+}: Call<Type.Static<typeof NamedRequest>, Type.Static<typeof ReadBody>>): CardRequest {
   const { readerId, after, maxAgeSeconds, can, onlineCheck } = body;
   return {
     ...scopeOf(caller, readerId),
@@ -70,7 +83,7 @@ function requestOf({ body, caller }: Call<unknown, Type.Static<typeof ReadBody>>
     maxAgeSeconds,
     can,
     onlineCheck,
-    recipient: recipientOf(body, caller),
+    recipient: recipientOf(body, caller, query.requestId),
   };
 }
 
@@ -91,7 +104,7 @@ export const READ_ROUTES: readonly Route[] = [
       'Never a card that has been pulled. With several cards present and no reader named, the answer is several-cards. ' +
       "A mobile terminal's records are offered only when its reader is named.",
     access: 'token',
-    query: FormatQuery,
+    query: Type.Object({ ...FormatQuery.properties, ...NamedRequest.properties }),
     body: ReadBody,
     answer: CARD_ANSWER,
     handle(call) {
@@ -113,7 +126,7 @@ export const READ_ROUTES: readonly Route[] = [
       'The answer has one JSON object a line. A line with "waiting" comes at once if the read has to wait, and again ' +
       'when the reason changes. The last line has "card" or "problem".',
     access: 'token',
-    query: Type.Object({}),
+    query: NamedRequest,
     body: ReadBody,
     answer: { description: 'The lines, as they happen', content: { [NDJSON]: ReadUpdate } },
     handle(call) {
@@ -140,6 +153,34 @@ export const READ_ROUTES: readonly Route[] = [
         )
         .finally(() => lines.end());
       return { body: lines, contentType: `${NDJSON}; charset=utf-8` };
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/v1/reads/{id}',
+    operationId: 'withdrawRead',
+    summary: 'Say that you have aborted the read with this requestId, and taken no card from it',
+    description: 'If a card was on its way, it no longer counts as had.',
+    access: 'token',
+    answer: { status: 204, description: 'Whether or not that read got a card' },
+    handle({ services, id, caller }) {
+      services.handOver.withdraw(tokenIdOf(caller), id);
+      return NO_CONTENT;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/readers/{id}/skip',
+    operationId: 'skip',
+    summary: 'Say that the card in this reader is not the next patient',
+    description:
+      'While it stays in, it does not count towards several-cards, and next gives it only if its reader is named.',
+    access: 'token',
+    body: strictBody({ consumer: CHOICE_FIELDS.consumer }),
+    answer: { status: 204, description: 'The card is skipped' },
+    handle({ services, id, body, caller }) {
+      services.handOver.skip(scopeOf(caller, id), { tokenId: tokenIdOf(caller), consumer: body.consumer });
+      return NO_CONTENT;
     },
   }),
   route({

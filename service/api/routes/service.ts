@@ -3,7 +3,9 @@ import { METRICS_TYPE } from '../metrics.js';
 import { About, FEATURES } from '../../core/model/about.js';
 import { Finding } from '../../core/model/finding.js';
 import { Health, Status, TraceEntry } from '../../core/model/reader.js';
+import { driversIn } from '../../readers/handover/scope.js';
 import { VERSION } from '../../support/package.js';
+import { scopeOf } from '../choice-fields.js';
 import { packagedFile } from '../packaged-file.js';
 import { presentDriver } from '../present.js';
 import { asJson, json, type Route, route } from '../route.js';
@@ -39,7 +41,7 @@ export const SERVICE_ROUTES: readonly Route[] = [
     summary: 'Each driver with its state and last fault',
     access: 'token',
     answer: { description: 'The status', content: asJson(Status) },
-    handle: ({ services: { hub, config, metrics }, language }) =>
+    handle: ({ services: { hub, config, metrics }, caller, language }) =>
       json({
         version: VERSION,
         instanceId: hub.instanceId,
@@ -47,7 +49,7 @@ export const SERVICE_ROUTES: readonly Route[] = [
         demo: config.demo,
         printer: config.printer.path !== undefined,
         hasRead: metrics.hasRead,
-        drivers: hub.drivers.map((driver) => presentDriver(driver, language)),
+        drivers: driversIn(hub, scopeOf(caller)).map((driver) => presentDriver(driver, language)),
       } satisfies Status),
   }),
   route({

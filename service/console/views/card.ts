@@ -46,7 +46,7 @@ function withoutCard(session: Session, readers: readonly Reader[]): Part {
     return part(pulledEarly, () =>
       problemPanel({
         ...pulledEarly.problem,
-        title: t('Karte zu früh gezogen', 'Card was pulled too early'),
+        title: t(...DESK_TEXTS.pulledEarly),
       }),
     );
   if (readers.some(({ state }) => state === 'ejected'))

@@ -35,7 +35,7 @@ function suspensionOn(day: string, { card, invalidFields, viaKonnektor }: Readin
 const isRetiredKvk = ({ kvk, insurance }: Reading['card']): boolean =>
   insurance.scheme === 'statutory' && !!kvk?.vknr && Number(kvk.vknr.slice(2)) < 800;
 
-const hasInvalidCertificate = ({ onlineCheck }: Reading['card']): boolean =>
+export const hasInvalidCertificate = ({ onlineCheck }: Reading['card']): boolean =>
   onlineCheck?.result === ONLINE_RESULT.certificateInvalid;
 
 const hasWrongCheckDigit = (insurerId: string | undefined): boolean =>

@@ -54,7 +54,7 @@ export function choose(situation: Situation, request: CardRequest, progress: Pro
   if (ended && (request.can !== undefined || request.onlineCheck)) return refuse(ended);
 
   const patients = situation.cards.filter((card) => !rules.isForeign(card) && !rules.isLikelySamSlot(card));
-  const candidates = patients.filter((card) => !rules.hasHad(card, request));
+  const candidates = patients.filter((card) => !rules.isDealtWith(card, request));
   if (candidates.length > 1) return amongSeveral(candidates, request);
   const [candidate] = candidates;
   if (
@@ -99,7 +99,7 @@ export function foreignInOnlyReader({ readerCount, cards }: Situation): PresentC
 
 function isWanted(offer: rules.Offer, { nowMs, run }: Situation, request: CardRequest): boolean {
   return (
-    !rules.hasHad(offer, request) &&
+    !rules.isDealtWith(offer, request) &&
     !rules.isTooOld(offer, request, nowMs) &&
     !rules.isPassedOver(offer, request, run)
   );
@@ -117,10 +117,13 @@ function isNews(offer: rules.Offer, request: CardRequest): boolean {
 }
 
 function amongSeveral(cards: readonly PresentCard[], request: CardRequest): Choice {
-  // After a gap, only a read tells that a card is still the one that was ejected or handed over, and does not count.
+  // After a gap, only a read tells that a card is still the one that was ejected, handed over or skipped, and does not count.
   const unsure = cards.find(
     ({ read, stay, arrivalIfAnother, owner }) =>
-      !read && (stay?.ejected || (arrivalIfAnother && owner.deliveries.idHadBy(request.recipient))),
+      !read &&
+      (stay?.ejected ||
+        (arrivalIfAnother &&
+          (owner.deliveries.idHadBy(request.recipient) || owner.deliveries.isSkippedBy(request.recipient)))),
   );
   if (unsure && !request.onlyLooks) {
     const { pending, attempt, holdOff } = unsure;
@@ -165,7 +168,10 @@ function aboutCard(
   }
   // The age is judged once, when the request takes the card up, and not again after a slow read.
   const isTakenUp = takenUp && (takenUp.presence === card.presence || own);
-  if (rules.isTooOld(card, request, isTakenUp ? takenUp.atMs : situation.nowMs))
+  if (
+    rules.isSkipped(card, request) ||
+    rules.isTooOld(card, request, isTakenUp ? takenUp.atMs : situation.nowMs)
+  )
     return passOver({ reason: 'card-forgotten', readerId: reader.id });
   // For a CAN, the read that only asked for one says nothing about the card.
   if (rules.isPassedOver(attempt?.can ? { ...card, read: undefined } : card, request, situation.run))

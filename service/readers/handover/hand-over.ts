@@ -3,13 +3,14 @@ import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import type { Hub } from '../hub.js';
 import type { Success } from '../slots/card-read.js';
 import { REMOVED } from '../slots/presenter.js';
+import type { Recipient } from '../stays/deliveries.js';
 import { isIdOf } from '../stays/stay.js';
 import { choose, NO_ONLINE_CHECK } from './choose.js';
 import { parseCursor } from './cursor.js';
 import { OpenRequest } from './open-request.js';
 import { missedCard, nameOf, type PollAnswer, stateOf, withCursor } from './poll.js';
 import type { CardRequest } from './request.js';
-import { isInScope, requireCardRead, type Scope } from './scope.js';
+import { isInScope, requireCardRead, requireNamedReader, type Scope } from './scope.js';
 import { situationOf } from './situation.js';
 import { attending, waitFor } from './waiting.js';
 
@@ -65,6 +66,22 @@ export class HandOver {
     if (!reader) throw ProblemError.from({ ...REMOVED, cardId, readerId });
     if (!reader.checksOnline) throw ProblemError.from({ ...NO_ONLINE_CHECK, cardId, readerId });
     return this.read({ readerId, cardId, onlineCheck: true }, wait, render);
+  }
+
+  /** For a requester that has given up on a request. It cannot know whether a card was on its way. */
+  withdraw(tokenId: string, requestId: string): void {
+    const { hub } = this;
+    for (const { view, read } of hub.readers)
+      (hub.stays.in(view.id) ?? read?.owner)?.deliveries.withdraw(tokenId, requestId);
+    hub.recheck();
+  }
+
+  /** The card in the named reader is no longer the recipient's next patient. */
+  skip(scope: Scope, recipient: Recipient): void {
+    const card = requireNamedReader(this.hub, scope).presentCard(this.hub.now().ms);
+    if (!card) throw new ProblemError('no-card', { readerId: scope.readerId });
+    card.owner.deliveries.recordSkip(recipient);
+    this.hub.recheck();
   }
 
   /** The answer to a poll that neither waits, nor starts a read, nor is remembered. */

@@ -2,12 +2,12 @@
 import type { Poll } from '../../core/model/poll.js';
 import type { Fault } from '../../core/problems/fault.js';
 import type { Hub } from '../hub.js';
-import type { CardRead } from '../slots/card-read.js';
+import { type CardRead, withLaterVerdict } from '../slots/card-read.js';
 import { isIdOf, type Stay } from '../stays/stay.js';
 import { type Choice, foreignInOnlyReader } from './choose.js';
 import { type Cursor, formatCursor } from './cursor.js';
 import type { CardRequest } from './request.js';
-import { hasHad, isTooOld, offerOf, problemOf } from './rules.js';
+import { isDealtWith, isTooOld, offerOf, problemOf } from './rules.js';
 import { isInScope } from './scope.js';
 import type { Situation } from './situation.js';
 
@@ -56,7 +56,9 @@ export function nameOf({ state, read, card, fault }: PollState): string {
   // That a card was already read is no news when it is read again under another id.
   if (fault?.reason === 'card-already-read') return fault.reason;
   // The last eight digits of an id are random, and enough to tell reads apart.
-  return state + ((card?.id ?? read?.id ?? fault?.cardId)?.slice(-8) ?? '');
+  const name = state + ((card?.id ?? read?.id ?? fault?.cardId)?.slice(-8) ?? '');
+  // An online check can change the verdict of a card that keeps its id.
+  return card?.valid === false ? `${name}-invalid` : name;
 }
 
 export function withCursor(hub: Hub, now: PollState, before?: Cursor): PollAnswer {
@@ -81,14 +83,15 @@ export function missedCard(hub: Hub, request: CardRequest, cursor: Cursor): Poll
       !idKnownTo(cursor, one.stay) &&
       !isOnOffer(one) &&
       one.stay?.onlineCheck?.state !== 'blocked' &&
-      !hasHad(offerOf(one), request) &&
+      !isDealtWith(offerOf(one), request) &&
       !isTooOld(offerOf(one), request, one.departure?.atMs ?? Infinity),
   );
-  if (read?.outcome?.state !== 'ready' || !read.departure) return undefined;
+  const outcome = read?.outcome && withLaterVerdict(read.outcome, read);
+  if (outcome?.state !== 'ready' || !read?.departure) return undefined;
   const later = pulled.slice(pulled.indexOf(read) + 1);
   const delivered = [...cursor.delivered, read.id].filter(
     (id) => hub.stays.readerOf(id) || later.some(({ stay }) => isIdOf(stay, id)),
   );
   const next = formatCursor(hub, { departure: read.departure.serial, shown: 'empty', delivered });
-  return { state: 'removed', cursor: next, card: read.outcome.card, read };
+  return { state: 'removed', cursor: next, card: outcome.card, read };
 }

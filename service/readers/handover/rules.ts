@@ -1,4 +1,5 @@
 /** The questions that `choose` asks about one card. Each has its only answer here. */
+import { isGoodReceipt } from '../../core/cards/verdict.js';
 import { NEXT_MAX_AGE_SECONDS } from '../../core/model/options.js';
 import type { Fault } from '../../core/problems/fault.js';
 import type { ReadOptions } from '../driver.js';
@@ -45,6 +46,14 @@ export function hasHad(offer: Offer, { recipient }: CardRequest): boolean {
   return offer.owner.deliveries.idHadBy(recipient) !== undefined && !mayBeAnother(offer);
 }
 
+/** The recipient has chosen another card over this one, and gets it only by naming its reader. */
+export function isSkipped(offer: Offer, { recipient, readerId }: CardRequest): boolean {
+  return readerId === undefined && offer.owner.deliveries.isSkippedBy(recipient) && !mayBeAnother(offer);
+}
+
+export const isDealtWith = (offer: Offer, request: CardRequest): boolean =>
+  hasHad(offer, request) || isSkipped(offer, request);
+
 /** How long has it been in? A card that may be another gets the benefit of the doubt, until a read tells. */
 export function isTooOld({ stay, arrivalIfAnother }: Offer, request: CardRequest, atMs: number): boolean {
   const { recipient, maxAgeSeconds = recipient && NEXT_MAX_AGE_SECONDS } = request;
@@ -85,7 +94,11 @@ export function attemptFor(
   if (progress.attempt) return undefined;
   if (can !== undefined && needsCan(offer)) return { can };
   const { stay, read, arrivalIfAnother } = offer;
-  if (!onlineCheck || (stay?.onlineCheck?.state === 'receipt' && stay.onlineCheck.passed)) return undefined;
+  if (
+    !onlineCheck ||
+    (stay?.onlineCheck?.state === 'receipt' && isGoodReceipt(stay.onlineCheck.card.onlineCheck))
+  )
+    return undefined;
   // A check writes, so a card that may be one that stayed in, or was ejected, is read and compared first.
   return (read ? isWorthChecking(read) : !arrivalIfAnother && !stay?.ejected) ? { onlineCheck } : undefined;
 }

@@ -1,6 +1,6 @@
 /** Which readers a request or a socket is about. To a limited token, other readers and their cards do not exist. */
 import { ProblemError } from '../../core/problems/fault.js';
-import type { Hub } from '../hub.js';
+import type { DriverState, Hub } from '../hub.js';
 import type { CardRead, ReaderView } from '../slots/card-read.js';
 import type { ReaderController } from '../slots/controller.js';
 
@@ -20,6 +20,10 @@ export const isAsked = ({ id, kind }: ReaderView, scope: Scope): boolean =>
 
 export const readersIn = (hub: Hub, scope: Scope): ReaderController[] =>
   hub.readers.filter(({ view }) => isInScope(view.id, scope));
+
+/** A reader's id begins with that of its driver, which also holds for a reader that is not there just now. */
+export const driversIn = (hub: Hub, { allowedReaders }: Scope): DriverState[] =>
+  hub.drivers.filter(({ id }) => allowedReaders?.some((reader) => `${reader}-`.startsWith(`${id}-`)) ?? true);
 
 export const namedReader = (hub: Hub, scope: Scope): ReaderController | undefined =>
   scope.readerId !== undefined && isInScope(scope.readerId, scope)

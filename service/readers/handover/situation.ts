@@ -1,11 +1,11 @@
 /** What is in the readers that a request means, at one moment. */
 import type { Fault } from '../../core/problems/fault.js';
-import type { Hub } from '../hub.js';
+import type { DriverState, Hub } from '../hub.js';
 import type { Presence } from '../slots/attempt.js';
 import type { ReaderView } from '../slots/card-read.js';
 import type { PresentCard } from '../slots/controller.js';
 import type { Stay } from '../stays/stay.js';
-import { isAsked, readersIn, type Scope } from './scope.js';
+import { driversIn, isAsked, readersIn, type Scope } from './scope.js';
 
 export interface Situation {
   nowMs: number;
@@ -37,16 +37,20 @@ const NO_STATIONARY_READER: Fault = {
   },
 };
 
-function obstacleOf(hub: Hub, views: readonly ReaderView[], readerId: string | undefined): Fault | undefined {
+function obstacleOf(
+  drivers: readonly DriverState[],
+  views: readonly ReaderView[],
+  readerId: string | undefined,
+): Fault | undefined {
   if (views.some(({ state }) => state !== 'offline' && state !== 'locked')) return undefined;
   if (views[0]) return views[0].fault;
   if (readerId !== undefined) return { reason: 'reader-unknown' };
-  return hub.drivers.find(({ state }) => state === 'down')?.lastFault?.fault ?? NO_STATIONARY_READER;
+  return drivers.find(({ state }) => state === 'down')?.lastFault?.fault ?? NO_STATIONARY_READER;
 }
 
 export function situationOf(hub: Hub, scope: Scope): Situation {
   const nowMs = hub.now().ms;
-  const { drivers } = hub;
+  const drivers = driversIn(hub, scope);
   const { readerId, allowedReaders } = scope;
   const all = readersIn(hub, { allowedReaders });
   const readers = all.filter(({ view }) => isAsked(view, scope));
@@ -64,11 +68,11 @@ export function situationOf(hub: Hub, scope: Scope): Situation {
     unannounced: looking.flatMap(({ presence, view }) =>
       presence ? { presence, stay: hub.stays.in(view.id) } : [],
     ),
-    obstacle: obstacleOf(hub, views, readerId),
+    obstacle: obstacleOf(drivers, views, readerId),
     starting:
       drivers.some(({ state }) => state === 'starting') &&
       (readers.length === 0 || readers.some(({ starting }) => starting)),
-    expectsReader: readers.length > 0 || (all.length === 0 && drivers.length > 0),
+    expectsReader: readers.length > 0 || (all.length === 0 && hub.drivers.length > 0),
     checkers,
     mayCheckOnline:
       checkers.length > 0 || (!isNamed && drivers.some(({ transport }) => transport === 'konnektor')),

@@ -63,3 +63,13 @@ export function faultIn(read: Pick<CardRead, 'outcome'> | undefined): Fault | un
 export function contradictsStay({ stay, fingerprint }: Pick<CardRead, 'stay' | 'fingerprint'>): boolean {
   return !!stay && fingerprint?.good === false && fingerprint.digest !== stay.fingerprint?.digest;
 }
+
+/** What an earlier read gives when it is asked for now. A check that has since found its card blocked or invalid outranks it. */
+export function withLaterVerdict(outcome: Outcome, { stay }: CardRead): Outcome {
+  const check = stay?.onlineCheck;
+  if (outcome.state === 'failed' || !check) return outcome;
+  const { id, readerId, readAt, simulated, valid } = outcome.card;
+  if (check.state === 'blocked') return { state: 'failed', fault: { ...check.fault, cardId: id, readerId } };
+  if (check.card.valid || !valid) return outcome;
+  return { state: 'ready', image: check.image, card: { id, readerId, readAt, simulated, ...check.card } };
+}

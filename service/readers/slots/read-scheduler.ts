@@ -1,5 +1,5 @@
 /** Reads one slot: once, again after a failure, at intervals, or for an attempt. It hands each result to the presenter. */
-import { isGoodReceipt } from '../../core/cards/verdict.js';
+import { hasInvalidCertificate, isGoodReceipt } from '../../core/cards/verdict.js';
 import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import type { Queue } from '../../support/queue.js';
 import { pause } from '../../support/time.js';
@@ -229,8 +229,8 @@ export class ReadScheduler {
     // A blocked card's bytes are not in question, so that verdict leaves the stay's fingerprint alone.
     const fingerprint = isCheck && found.state === 'failed' ? undefined : fingerprintOf(found, slot);
     const stay = watch.kind === 'mobile' ? undefined : stays.identify(slot.id, fingerprint, this.host.now());
-    if (stay && isCheck) this.#rememberCheck(stay, found);
-    const outcome = stay && !isCheck ? this.#withLastCheck(stay, found) : found;
+    const isNewCheck = stay && isCheck && this.#rememberCheck(stay, found);
+    const outcome = stay && !isNewCheck ? this.#withLastCheck(stay, found) : found;
 
     const current = presenter.read;
     if (current?.outcome && digestOfOutcome(current.outcome) === digestOfOutcome(outcome)) return;
@@ -239,12 +239,18 @@ export class ReadScheduler {
     presenter.settle(Object.assign(read, { fingerprint, seconds }), outcome);
   }
 
-  #rememberCheck(stay: Stay, outcome: Outcome): void {
-    if (outcome.state === 'failed') stay.onlineCheck = { state: 'blocked', fault: outcome.fault };
-    else if (outcome.image.type === 'egk' && outcome.image.receipt) {
-      const passed = isGoodReceipt(outcome.card.onlineCheck);
-      stay.onlineCheck = { state: 'receipt', receipt: outcome.image.receipt, passed };
+  /** Tells whether this check is now the stay's. One that could not be made does not overrule an invalid certificate. */
+  #rememberCheck(stay: Stay, outcome: Outcome): boolean {
+    if (outcome.state === 'failed') {
+      stay.onlineCheck = { state: 'blocked', fault: outcome.fault };
+      return true;
     }
+    const { card, image } = outcome;
+    const wasInvalid = stay.onlineCheck?.state === 'receipt' && hasInvalidCertificate(stay.onlineCheck.card);
+    if (wasInvalid && !isGoodReceipt(card.onlineCheck) && !hasInvalidCertificate(card)) return false;
+    if (image.type === 'egk' && image.receipt)
+      stay.onlineCheck = { state: 'receipt', receipt: image.receipt, card, image };
+    return true;
   }
 
   #withLastCheck({ onlineCheck }: Stay, outcome: Outcome): Outcome {

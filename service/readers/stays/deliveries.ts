@@ -6,10 +6,15 @@ export interface Recipient {
   /** Names the token, and is not the secret itself. */
   tokenId: string;
   consumer?: string;
+  /** By which it can say that it has discarded this request's answer. It is no part of who asks. */
+  requestId?: string;
 }
 
 interface Entry {
   cardId?: string;
+  /** Of the request that got the card. */
+  requestId?: string;
+  isSkipped?: true;
   /** The problems that the recipient was told, by `problemKey`. */
   told: Set<string>;
   failedCheck?: FailedCheck;
@@ -37,6 +42,10 @@ export class Deliveries {
     return this.#find(recipient)?.cardId;
   }
 
+  isSkippedBy(recipient: Recipient | undefined): boolean {
+    return this.#find(recipient)?.isSkipped ?? false;
+  }
+
   wasTold(recipient: Recipient | undefined, fault: Fault): boolean {
     return this.#find(recipient)?.told.has(problemKey(fault)) ?? false;
   }
@@ -46,7 +55,20 @@ export class Deliveries {
   }
 
   recordCard(recipient: Recipient, cardId: string): void {
-    this.#entry(recipient).cardId = cardId;
+    Object.assign(this.#entry(recipient), { cardId, requestId: recipient.requestId });
+  }
+
+  /** If that request got the card, the card no longer counts as had. */
+  withdraw(tokenId: string, requestId: string): void {
+    for (const entry of this.#byToken.get(tokenId)?.values() ?? []) {
+      if (entry.requestId !== requestId) continue;
+      delete entry.cardId;
+      delete entry.requestId;
+    }
+  }
+
+  recordSkip(recipient: Recipient): void {
+    this.#entry(recipient).isSkipped = true;
   }
 
   recordProblem(recipient: Recipient, fault: Fault): void {
