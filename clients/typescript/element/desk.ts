@@ -10,7 +10,8 @@ const LAST_CARD_MS = 30_000;
 
 /** An outcome, and what has happened since. */
 interface Result {
-  outcome: Outcome;
+  /** Absent if the card was pulled before it had an id. The service tells no problem then. */
+  outcome?: Outcome;
   readerId?: string;
   cardId?: string;
   /** Another card has arrived, in any reader. */
@@ -24,8 +25,8 @@ export class Desk {
   readonly #readers = new Map<string, Reader>();
   /** The readers whose cards the person has not chosen. */
   readonly #skipped = new Set<string>();
-  /** A Konnektor's card has left during its read. It had no id yet, so the service tells no problem of it. */
-  #wasPulledEarly = false;
+  /** The readers that are reading a card which had been waiting, as behind a Konnektor. */
+  readonly #readingOnRequest = new Set<string>();
   #waiting?: Problem;
   #result?: Result;
   #forgetting?: ReturnType<typeof setTimeout>;
@@ -39,7 +40,7 @@ export class Desk {
     const last = this.#result;
     // The card was read anew, as by an online check, which may have changed its verdict.
     if (event.type === 'card.read' && last?.readerId === event.reader.id && !last.hasLeft) {
-      const { card } = last.outcome;
+      const card = last.outcome?.card;
       if (card && card.person.insurantId === event.card.person.insurantId)
         this.onOutcome({ card: { ...card, ...event.card, onlineCheck: event.card.onlineCheck } });
     }
@@ -96,14 +97,18 @@ export class Desk {
     this.#readers.set(reader.id, reader);
     if (reader.state === 'empty' || reader.presentSince !== before?.presentSince)
       this.#skipped.delete(reader.id);
-    if (holdsCard(reader)) this.#wasPulledEarly = false;
-    else if (reader.transport === 'konnektor' && reader.state === 'empty')
-      this.#wasPulledEarly ||= before?.state === 'reading' && before.presentSince !== undefined;
+    if (reader.state === 'reading' && before?.state === 'waiting') this.#readingOnRequest.add(reader.id);
+    else if (
+      reader.state !== 'reading' &&
+      this.#readingOnRequest.delete(reader.id) &&
+      reader.state === 'empty'
+    )
+      this.#result = { readerId: reader.id };
     const result = this.#result;
     if (!result) return;
     const hasArrived =
       holdsCard(reader) && (!before || !holdsCard(before) || before.cardId !== reader.cardId);
-    if (hasArrived) result.isSuperseded = reader.cardId !== result.cardId;
+    if (hasArrived) result.isSuperseded = !result.outcome || reader.cardId !== result.cardId;
     if (reader.id === result.readerId && reader.state === 'empty') result.hasLeft = true;
   }
 
@@ -117,7 +122,7 @@ export class Desk {
   }
 
   #isStillIn({ readerId = '', cardId }: Result): boolean {
-    return this.#readers.get(readerId)?.cardId === cardId;
+    return cardId !== undefined && this.#readers.get(readerId)?.cardId === cardId;
   }
 
   #keepResult(): void {
@@ -144,14 +149,19 @@ export class Desk {
     if (waiting?.reason === 'several-cards') return { state: 'several' };
     if (this.#isAny('reading')) return { state: 'reading' };
     // The person may have typed a CAN for a card that has grown too old meanwhile.
-    if (outcome && this.#isStillIn(result) && !(outcome.problem && waiting?.reason === 'card-forgotten'))
+    if (
+      result &&
+      outcome &&
+      this.#isStillIn(result) &&
+      !(outcome.problem && waiting?.reason === 'card-forgotten')
+    )
       return outcome.card ? { state: 'card', card: outcome.card } : this.#problemScreen(outcome.problem);
     if (waiting && waiting.reason !== 'no-card' && !this.#isAboutCardThatLeft(waiting))
       return this.#problemScreen(waiting);
     // The answer about that card is on its way.
     if (this.#isAny('ready', 'waiting')) return { state: 'reading' };
     if (outcome?.problem?.reason === 'card-removed') return this.#problemScreen(outcome.problem);
-    if (this.#wasPulledEarly) return { state: 'pulledEarly' };
+    if (result && !outcome) return { state: 'pulledEarly' };
     const last = outcome?.problem && needsCan(outcome.problem) ? undefined : outcome;
     return { state: this.#isAny('ejected') ? 'ejected' : 'empty', last };
   }
