@@ -1284,6 +1284,8 @@ export interface components {
       receipt?: string;
       /** @description True for a card that a Konnektor has read. Its suspension of cover is then judged */
       viaKonnektor?: boolean;
+      /** @description True where an earlier online check gave result 4, and the one of `receipt` has not refuted that */
+      certificateInvalid?: boolean;
       files: {
         /** @description Hex */
         'EF.ATR'?: string;

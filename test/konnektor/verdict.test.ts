@@ -1,7 +1,7 @@
 /** An online check that finds a card invalid outranks every other read of that card. */
 import { expect, test } from 'vitest';
 import { gatewayForTest } from '../support/cards.js';
-import { CARDS, practice } from './practice.js';
+import { CARDS, practice, READER } from './practice.js';
 
 async function deskWith(insertion) {
   const { call } = await gatewayForTest({ demo: true, demoKonnektor: true });
@@ -50,20 +50,27 @@ test('a poll that has shown the card as valid takes the new verdict for news', a
   ]);
 });
 
-test('an outage at the next check leaves result 4 standing, and a good result replaces it', async () => {
-  const { simulator, look, read } = await practice();
+test('an outage at the next check leaves the card invalid, and a good result makes it valid', async () => {
+  const { simulator, look, read, ask } = await practice();
   const inserted = { type: 'EGK', image: CARDS.Adler };
   simulator.put(inserted);
   await look();
   const verdicts = [];
-  for (const onlineResult of [4, 3, 2]) {
+  const note = ({ valid, onlineCheck, warnings }) =>
+    verdicts.push([valid, onlineCheck.result, warnings[0]?.code]);
+  for (const onlineResult of [4, 3, 5, 2]) {
     inserted.onlineResult = onlineResult;
-    const { valid, onlineCheck } = await read({ onlineCheck: true });
-    verdicts.push([valid, onlineCheck.result]);
+    note(await read({ onlineCheck: true }));
+    if (onlineResult !== 5) continue;
+    await ask('POST', `readers/${READER}/reset`);
+    const card = await read();
+    note(card);
+    note(await ask('POST', 'decode', await ask('GET', `cards/${card.id}?format=image`)));
   }
   expect(verdicts).toEqual([
-    [false, 4],
-    [false, 4],
-    [true, 2],
+    [false, 4, 'online-check-failed'],
+    [false, 3, 'certificate-invalid'],
+    ...Array(3).fill([false, 5, 'certificate-invalid']),
+    [true, 2, undefined],
   ]);
 });

@@ -96,7 +96,7 @@ describe('through libccid', () => {
     const run = (tab) => void tab.addScriptTag({ type: 'module', content: lines }).catch(() => undefined);
     const runUntilWaiting = async (tab) => {
       const asked = tab.waitForRequest(
-        (request) => request.method() === 'POST' && request.url().endsWith('/v1/read'),
+        (request) => request.method() === 'POST' && new URL(request.url()).pathname === '/v1/read',
       );
       run(tab);
       await asked;

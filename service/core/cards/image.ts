@@ -83,6 +83,7 @@ function checkEgk(image: Fields): EgkImage {
     state,
     receipt: checkHex(image.receipt, 'receipt'),
     viaKonnektor: checkFlag(image, 'viaKonnektor'),
+    certificateInvalid: checkFlag(image, 'certificateInvalid'),
     files: {
       ...present({
         'EF.ATR': file('EF.ATR'),

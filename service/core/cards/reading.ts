@@ -7,7 +7,9 @@ export interface Reading {
   invalidFields: string[];
   /** The data is not a card's, but that of a private insurer's online check-in. */
   isCheckIn?: boolean;
+  /** These two are as in the image. */
   viaKonnektor?: boolean;
+  certificateInvalid?: boolean;
 }
 
 /** Without the keys whose value is undefined or empty: a Card leaves an absent value out. */

@@ -53,6 +53,7 @@ function objections(reading: Reading, day: string): Row[] {
     ['vsd-version-retired', 'vsd.version', isRetiredSchema(card.vsd?.version)],
     ['kvk-retired', 'kvk.vknr', isRetiredKvk(card)],
     ['online-check-failed', 'onlineCheck.result', hasInvalidCertificate(card)],
+    ['certificate-invalid', 'onlineCheck', reading.certificateInvalid ?? false],
   ];
 }
 

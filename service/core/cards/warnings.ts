@@ -70,6 +70,13 @@ export const WARNINGS = {
     },
     remedy: ASK_FOR_NEWER,
   },
+  'certificate-invalid': {
+    message: {
+      de: 'Eine frühere Onlineprüfung hat ergeben, dass diese Karte ungültig ist.',
+      en: 'An earlier online check has found that this card is invalid.',
+    },
+    remedy: ASK_FOR_NEWER,
+  },
   'coverage-restricted': {
     message: {
       de: 'Der Anspruch auf Leistungen ist laut Karte eingeschränkt.',

@@ -16,6 +16,9 @@ export const EgkImage = Type.Object(
     viaKonnektor: optionalFlag(
       'True for a card that a Konnektor has read. Its suspension of cover is then judged',
     ),
+    certificateInvalid: optionalFlag(
+      'True where an earlier online check gave result 4, and the one of `receipt` has not refuted that',
+    ),
     files: Type.Object({
       'EF.ATR': optionalText('Hex'),
       'EF.GDO': optionalText('Hex'),

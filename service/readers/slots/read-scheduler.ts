@@ -1,5 +1,6 @@
 /** Reads one slot: once, again after a failure, at intervals, or for an attempt. It hands each result to the presenter. */
 import { hasInvalidCertificate, isGoodReceipt } from '../../core/cards/verdict.js';
+import type { EgkImage } from '../../core/model/image.js';
 import { type Fault, ProblemError } from '../../core/problems/fault.js';
 import type { Queue } from '../../support/queue.js';
 import { pause } from '../../support/time.js';
@@ -229,8 +230,11 @@ export class ReadScheduler {
     // A blocked card's bytes are not in question, so that verdict leaves the stay's fingerprint alone.
     const fingerprint = isCheck && found.state === 'failed' ? undefined : fingerprintOf(found, slot);
     const stay = watch.kind === 'mobile' ? undefined : stays.identify(slot.id, fingerprint, this.host.now());
-    const isNewCheck = stay && isCheck && this.#rememberCheck(stay, found);
-    const outcome = stay && !isNewCheck ? this.#withLastCheck(stay, found) : found;
+    let outcome = found;
+    if (stay && isCheck) {
+      outcome = this.#withEarlierCheck(stay, found);
+      this.#rememberCheck(stay, outcome);
+    } else if (stay) outcome = this.#withLastCheck(stay, found);
 
     const current = presenter.read;
     if (current?.outcome && digestOfOutcome(current.outcome) === digestOfOutcome(outcome)) return;
@@ -239,27 +243,32 @@ export class ReadScheduler {
     presenter.settle(Object.assign(read, { fingerprint, seconds }), outcome);
   }
 
-  /** Tells whether this check is now the stay's. One that could not be made does not overrule an invalid certificate. */
-  #rememberCheck(stay: Stay, outcome: Outcome): boolean {
-    if (outcome.state === 'failed') {
-      stay.onlineCheck = { state: 'blocked', fault: outcome.fault };
-      return true;
-    }
-    const { card, image } = outcome;
-    const wasInvalid = stay.onlineCheck?.state === 'receipt' && hasInvalidCertificate(stay.onlineCheck.card);
-    if (wasInvalid && !isGoodReceipt(card.onlineCheck) && !hasInvalidCertificate(card)) return false;
-    if (image.type === 'egk' && image.receipt)
-      stay.onlineCheck = { state: 'receipt', receipt: image.receipt, card, image };
-    return true;
+  /** A check that could not be made does not refute an earlier one that found the certificate invalid. */
+  #withEarlierCheck({ onlineCheck: earlier }: Stay, outcome: Outcome): Outcome {
+    if (earlier?.state !== 'receipt' || outcome.state === 'failed' || outcome.image.type !== 'egk')
+      return outcome;
+    const wasInvalid = hasInvalidCertificate(earlier.card) || earlier.image.certificateInvalid;
+    const isConclusive = isGoodReceipt(outcome.card.onlineCheck) || hasInvalidCertificate(outcome.card);
+    return wasInvalid && !isConclusive
+      ? this.#judge({ ...outcome.image, certificateInvalid: true })
+      : outcome;
   }
 
+  #rememberCheck(stay: Stay, outcome: Outcome): void {
+    if (outcome.state === 'failed') stay.onlineCheck = { state: 'blocked', fault: outcome.fault };
+    else if (outcome.image.type === 'egk' && outcome.image.receipt)
+      stay.onlineCheck = { state: 'receipt', card: outcome.card, image: outcome.image };
+  }
+
+  /** For a plain read, which does not bring the receipt again. */
   #withLastCheck({ onlineCheck }: Stay, outcome: Outcome): Outcome {
     if (!onlineCheck || outcome.state === 'failed' || outcome.image.type !== 'egk') return outcome;
     if (onlineCheck.state === 'blocked') return { state: 'failed', fault: onlineCheck.fault };
-    return checkImage(
-      { image: { ...outcome.image, receipt: onlineCheck.receipt } },
-      this.parts.slot,
-      this.host,
-    );
+    const { receipt, certificateInvalid } = onlineCheck.image;
+    return this.#judge({ ...outcome.image, receipt, certificateInvalid });
+  }
+
+  #judge(image: EgkImage): Outcome {
+    return checkImage({ image }, this.parts.slot, this.host);
   }
 }

@@ -1,6 +1,6 @@
 /** A stay lasts from a card's arrival until it really leaves. The card may be read many times during it. */
 import type { Card } from '../../core/model/card.js';
-import type { CardImage } from '../../core/model/image.js';
+import type { EgkImage } from '../../core/model/image.js';
 import type { Fault } from '../../core/problems/fault.js';
 import { Deliveries } from './deliveries.js';
 import { stayIdOf } from './ids.js';
@@ -26,7 +26,7 @@ export const UNKNOWN_ARRIVAL: Arrival = { earliestMs: -Infinity };
 
 /** What the last online check has shown. A plain read would not show it again, so the stay keeps it. */
 export type CheckResult =
-  { state: 'receipt'; receipt: string; card: Card; image: CardImage } | { state: 'blocked'; fault: Fault };
+  { state: 'receipt'; card: Card; image: EgkImage } | { state: 'blocked'; fault: Fault };
 
 export interface Stay {
   /** How the ids of its reads begin. The first is used for new ids, and the others come from `merge`. */

@@ -34,7 +34,14 @@ function schemeOf(schema: Schema, documents: readonly VsdDocument[]): Insurance[
 const isPrivateCheckIn = ({ wop, insurer }: Partial<Insurance> = {}): boolean =>
   wop === '00' && !insurer?.id?.startsWith('10');
 
-export function readEgk({ state, files, mobile, receipt, viaKonnektor }: EgkImage): Reading {
+export function readEgk({
+  state,
+  files,
+  mobile,
+  receipt,
+  viaKonnektor,
+  certificateInvalid,
+}: EgkImage): Reading {
   if (state === 'no-root-application') throw new ProblemError('egk-outdated');
   const generation = generationOf(files);
   if (state === 'blocked') throw new ProblemError('egk-blocked');
@@ -86,7 +93,7 @@ export function readEgk({ state, files, mobile, receipt, viaKonnektor }: EgkImag
     onlineCheck,
     hcv: hcvOf(values.insurance?.start, values.address?.street),
   });
-  if (!isStored) return { card, invalidFields, isCheckIn, viaKonnektor };
+  if (!isStored) return { card, invalidFields, isCheckIn, viaKonnektor, certificateInvalid };
   const parts = [efStatusVd, streams.pd, streams.vd, streams.gvd ?? new Uint8Array()];
   return asStored({ card, invalidFields }, parts, status?.capture);
 }
