@@ -41,6 +41,26 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
+  '/v1/cards/{id}/online-check': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Check this very card online, which writes to it
+     * @description Konnektor only. The answer is the card with its receipt, under a new id. If the card has left, it is card-removed. A card that already has a receipt with result 1 or 2 is not checked again.
+     */
+    post: operations['checkOnline'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   '/v1/reads/{id}': {
     parameters: {
       query?: never;
@@ -53,7 +73,7 @@ export interface paths {
     post?: never;
     /**
      * Say that you have aborted the read with this requestId, and taken no card from it
-     * @description If a card was on its way, it no longer counts as had.
+     * @description If a card was on its way, it no longer counts as had. No later read may use this requestId.
      */
     delete: operations['withdrawRead'];
     options?: never;
@@ -75,27 +95,8 @@ export interface paths {
      * @description While it stays in, it does not count towards several-cards, and next gives it only if its reader is named.
      */
     post: operations['skip'];
-    delete?: never;
-    options?: never;
-    head?: never;
-    patch?: never;
-    trace?: never;
-  };
-  '/v1/cards/{id}/online-check': {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
-    get?: never;
-    put?: never;
-    /**
-     * Check this very card online, which writes to it
-     * @description Konnektor only. The answer is the card with its receipt, under a new id. If the card has left, it is card-removed. A card that already has a receipt with result 1 or 2 is not checked again.
-     */
-    post: operations['checkOnline'];
-    delete?: never;
+    /** Let the card in this reader be the next patient again */
+    delete: operations['unskip'];
     options?: never;
     head?: never;
     patch?: never;
@@ -1677,7 +1678,7 @@ export interface components {
     About: {
       /** @description Of egk-gateway */
       version: string;
-      /** @description What this version can do, whatever devices it has; the list may grow. next: `next` and `consumer` in a read and a poll. read-stream: POST /v1/read/stream. withdraw-read: DELETE /v1/reads/{id}. skip: POST /v1/readers/{id}/skip. online-check: POST /v1/cards/{id}/online-check. verdict: A card's `valid`, each warning's `remedy`, and a problem's `entitlement`. approve-origins: The setting approveOrigins. reader-limits: Tokens and pairings that are limited to named readers */
+      /** @description What this version can do, whatever devices it has; the list may grow. next: `next` and `consumer` in a read and a poll. read-stream: POST /v1/read/stream. withdraw-read: DELETE /v1/reads/{id}. skip: POST and DELETE /v1/readers/{id}/skip. online-check: POST /v1/cards/{id}/online-check. verdict: A card's `valid`, each warning's `remedy`, and a problem's `entitlement`. approve-origins: The setting approveOrigins. reader-limits: Tokens and pairings that are limited to named readers */
       features: string[];
     };
     /** DriverStatus */
@@ -1945,71 +1946,6 @@ export interface operations {
       };
     };
   };
-  withdrawRead: {
-    parameters: {
-      query?: never;
-      header?: never;
-      path: {
-        id: string;
-      };
-      cookie?: never;
-    };
-    requestBody?: never;
-    responses: {
-      /** @description Whether or not that read got a card */
-      204: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content?: never;
-      };
-      /** @description A problem */
-      default: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          'application/problem+json': components['schemas']['Problem'];
-        };
-      };
-    };
-  };
-  skip: {
-    parameters: {
-      query?: never;
-      header?: never;
-      path: {
-        id: string;
-      };
-      cookie?: never;
-    };
-    requestBody?: {
-      content: {
-        'application/json': {
-          /** @description With next: any name that tells apart the programs that share a token */
-          consumer?: string;
-        };
-      };
-    };
-    responses: {
-      /** @description The card is skipped */
-      204: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content?: never;
-      };
-      /** @description A problem */
-      default: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          'application/problem+json': components['schemas']['Problem'];
-        };
-      };
-    };
-  };
   checkOnline: {
     parameters: {
       query?: {
@@ -2084,6 +2020,103 @@ export interface operations {
         content: {
           'application/json': components['schemas']['Card'];
         };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  withdrawRead: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Whether or not that read got a card */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  skip: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: {
+      content: {
+        'application/json': {
+          /** @description With next: any name that tells apart the programs that share a token */
+          consumer?: string;
+        };
+      };
+    };
+    responses: {
+      /** @description The card is skipped */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  unskip: {
+    parameters: {
+      query?: {
+        /** @description With next: any name that tells apart the programs that share a token */
+        consumer?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description The card is not skipped */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
       };
       /** @description A problem */
       default: {

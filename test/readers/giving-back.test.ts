@@ -24,6 +24,19 @@ describe('an answer that its requester has discarded', () => {
     expect(await next()).toBe('card-already-read');
   });
 
+  test('takes no card once it is withdrawn, whether it was waiting already or comes late', async () => {
+    const gateway = await gatewayWithReaders();
+    const next = nextOf(gateway.call);
+    const { answer } = await whenWaiting(gateway.hub, () => next({ waitSeconds: 30 }, '?requestId=a'));
+    for (const id of ['a', 'b']) await gateway.call('DELETE', `/v1/reads/${id}`);
+    await gateway.insert(gateway.left, 'egk');
+    expect([await answer, await next({}, '?requestId=b'), await next()]).toEqual([
+      'no-card',
+      'no-card',
+      'Hößler',
+    ]);
+  });
+
   test("can be given back by no other token, and by no other request's id", async () => {
     const gateway = await gatewayWithReaders();
     const page = await pair(gateway);
@@ -74,13 +87,15 @@ describe('a card that is skipped', () => {
     expect(await next({ waitSeconds: 10 })).toBe('Özdemir');
   });
 
-  test('may be one that has failed, and must be there', async () => {
+  test('may be one that has failed, must be there, and can be wanted again', async () => {
     const gateway = await gatewayWithReaders();
     await gateway.insert(gateway.left, 'egk');
     expect((await gateway.call('POST', '/v1/readers/right/skip')).body.reason).toBe('no-card');
     await gateway.insert(gateway.right, 'vsd-corrupt');
     await gateway.call('POST', '/v1/readers/right/skip');
     expect(await nextOf(gateway.call)()).toBe('Hößler');
+    await gateway.call('DELETE', '/v1/readers/right/skip');
+    expect(await nextOf(gateway.call)()).toBe('vsd-corrupt');
   });
 });
 

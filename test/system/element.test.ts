@@ -168,6 +168,48 @@ test('of two cards, the one that was not chosen does not follow as the next pati
   await element.shows('Köhnlechner');
 });
 
+test('a person who changes their mind while a Konnektor reads gets the second choice alone', async () => {
+  const other = new SimulatedReader('other');
+  const gateway = await gatewayForTest({ demo: true, demoKonnektor: true, drivers: [other] });
+  const stateOfTerminal = async () =>
+    (await gateway.call('GET', '/v1/readers/simulator-konnektor-t1')).body.state;
+  await simulatorOf(gateway)('konnektor/insert', { sample: 'egk-shortened', readSeconds: 3 });
+  other.insert(sampleCard('egk-private'));
+  const { page, element } = await deskAt(gateway);
+  await press(page, 'Konnektor');
+  await element.shows('Reading the card');
+  await expect.poll(stateOfTerminal).toBe('reading');
+  await press(page, '(other)');
+  await element.shows('Reuß');
+  await expect.poll(stateOfTerminal).toBe('ready');
+  await gateway.call('POST', '/v1/readers/simulator-konnektor-t1/reset');
+  await element.shows('Another card is still in');
+  expect([await element.cards(), await element.text()]).toEqual([
+    ['Reuß'],
+    expect.stringContaining('Card is valid'),
+  ]);
+  await press(page, 'Konnektor');
+  await element.shows('Özdemir');
+});
+
+test.each([
+  ['insert', { sample: 'egk-blocked' }, 'The health card is blocked'],
+  ['fault', { fault: 'can-required' }, 'Access number (CAN)'],
+])('a card that was not chosen gets its own screen by its button: %s %j', async (action, body, text) => {
+  const other = new SimulatedReader('other');
+  const gateway = await gatewayForTest({ demo: true, drivers: [other] });
+  await simulatorOf(gateway)(action, body);
+  other.insert(sampleCard('egk-private'));
+  const { page, element } = await deskAt(gateway);
+  await press(page, '(other)');
+  await element.shows('Reuß');
+  await press(page, '(simulator)');
+  await element.shows(text);
+  other.remove();
+  await whenWaiting(gateway.hub, () => page.evaluate("dispatchEvent(new Event('focus'))"));
+  await element.shows(text);
+});
+
 test('the card that was not chosen does not follow after a reload either', async () => {
   const gateway = await gatewayWithReaders();
   await gateway.insert(gateway.left, 'egk');

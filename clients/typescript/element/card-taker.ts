@@ -19,7 +19,7 @@ export interface TakerOptions {
 
 export class CardTaker {
   #request = new AbortController();
-  /** For the next request alone. */
+  /** A CAN, for the next request alone. */
   #attempt?: NextOptions;
   #isTryingCan = false;
   /** The last problem that the page was told of, unless the desk has been in order since. */
@@ -29,39 +29,37 @@ export class CardTaker {
 
   /** Rejects if the service cannot be used any more. */
   async run(signal: AbortSignal): Promise<void> {
-    const askAnew = (): void => this.#request.abort();
+    // A number that was just typed is still tried.
+    const askAnew = (): void => (this.#isTryingCan ? undefined : this.#request.abort());
     document.addEventListener('visibilitychange', askAnew, { signal });
     window.addEventListener('focus', askAnew, { signal });
-    signal.addEventListener('abort', askAnew);
+    signal.addEventListener('abort', () => this.#request.abort());
     while (!signal.aborted) {
       const { signal: request } = (this.#request = new AbortController());
       const attempt = this.#attempt;
       this.#attempt = undefined;
-      this.#isTryingCan = attempt?.can !== undefined;
+      this.#isTryingCan = attempt !== undefined && !document.hidden;
       // A hidden page leaves the card to others, or takes it when it is shown.
       if (document.hidden) await new Promise((resolve) => request.addEventListener('abort', resolve));
       else await this.#ask(request, attempt);
     }
   }
 
+  /** It does not wait, so that the number cannot pass to the next card. */
   enterCan(can: string, readerId: string | undefined): void {
-    if (!this.#isTryingCan) this.#try({ can, readerId });
+    if (this.#isTryingCan) return;
+    this.#attempt = { can, readerId, waitSeconds: 0 };
+    this.#request.abort();
   }
 
-  /** The service is told to skip the other cards, so that they follow in no tab as the next patient. */
+  /** The service is told to skip the other cards, so that they follow in no tab. The waiting request gets what is left. */
   async chooseReader(readerId: string): Promise<void> {
     const { client, desk } = this.options;
-    const wasSkipped = desk.isSkipped(readerId);
+    const route = (id: string): string => `/v1/readers/${encodeURIComponent(id)}/skip`;
+    // A card may just have been pulled. After any other failure the person is asked again.
     for (const other of desk.choose(readerId))
-      // The card may just have been pulled. Any other failure leaves the choice on the screen.
-      await client.call('POST', `/v1/readers/${encodeURIComponent(other)}/skip`).catch(() => undefined);
-    if (wasSkipped) this.#try({ readerId });
-  }
-
-  /** It does not wait, so that what was meant for this card cannot pass to the next. */
-  #try(attempt: NextOptions): void {
-    this.#attempt = { ...attempt, waitSeconds: 0 };
-    this.#request.abort();
+      await client.call('POST', route(other)).catch(() => desk.unskip(other));
+    await client.call('DELETE', route(readerId)).catch(() => undefined);
   }
 
   async #ask(signal: AbortSignal, attempt?: NextOptions): Promise<void> {

@@ -23,10 +23,10 @@ interface Result {
 /** Events and answers come over two connections, in either order. So the screen is worked out anew from both. */
 export class Desk {
   readonly #readers = new Map<string, Reader>();
-  /** The readers whose cards the person has not chosen. */
-  readonly #skipped = new Set<string>();
-  /** The readers that are reading a card which had been waiting, as behind a Konnektor. */
-  readonly #readingOnRequest = new Set<string>();
+  /** The readers whose cards the person has not chosen, each with that card's arrival. */
+  readonly #skipped = new Map<string, string | undefined>();
+  /** The readers that are reading a card which had been waiting, as behind a Konnektor. Each is as it was then. */
+  readonly #readingOnRequest = new Map<string, Reader>();
   #waiting?: Problem;
   #result?: Result;
   #forgetting?: ReturnType<typeof setTimeout>;
@@ -62,17 +62,21 @@ export class Desk {
     this.#changed();
   }
 
-  isSkipped(readerId: string): boolean {
-    return this.#skipped.has(readerId);
-  }
-
   /** Gives the readers whose cards are to be skipped for this one. */
   choose(readerId: string): string[] {
-    const rivals = this.#waiting?.reason === 'several-cards' ? this.#withPatients().map(({ id }) => id) : [];
-    const others = rivals.filter((id) => id !== readerId);
-    for (const id of others) this.#skipped.add(id);
+    const handedOver = this.#result?.outcome?.card?.id;
+    const others = this.#withPatients().filter(
+      ({ id, cardId }) => id !== readerId && (cardId === undefined || cardId !== handedOver),
+    );
+    for (const { id, presentSince } of others) this.#skipped.set(id, presentSince);
     this.#result = undefined;
-    return others;
+    this.unskip(readerId);
+    return others.map(({ id }) => id);
+  }
+
+  unskip(readerId: string): void {
+    this.#skipped.delete(readerId);
+    this.#changed();
   }
 
   close(): void {
@@ -81,7 +85,9 @@ export class Desk {
 
   get screen(): Screen {
     const screen = this.#mainScreen();
-    const choices = this.#withPatients().filter(({ id }) => screen.state === 'several' || this.isSkipped(id));
+    const choices = this.#withPatients().filter(
+      ({ id }) => screen.state === 'several' || this.#skipped.has(id),
+    );
     return { ...screen, choices: choices.map((reader) => ({ id: reader.id, name: this.#nameOf(reader) })) };
   }
 
@@ -95,9 +101,11 @@ export class Desk {
     if (reader.kind !== 'stationary') return;
     const before = this.#readers.get(reader.id);
     this.#readers.set(reader.id, reader);
-    if (reader.state === 'empty' || reader.presentSince !== before?.presentSince)
-      this.#skipped.delete(reader.id);
-    if (reader.state === 'reading' && before?.state === 'waiting') this.#readingOnRequest.add(reader.id);
+    const isAnother =
+      reader.presentSince !== undefined && reader.presentSince !== this.#skipped.get(reader.id);
+    if (reader.state === 'empty' || isAnother) this.#skipped.delete(reader.id);
+    if (reader.state === 'reading' && before?.state === 'waiting')
+      this.#readingOnRequest.set(reader.id, before);
     else if (
       reader.state !== 'reading' &&
       this.#readingOnRequest.delete(reader.id) &&
@@ -105,7 +113,7 @@ export class Desk {
     )
       this.#result = { readerId: reader.id };
     const result = this.#result;
-    if (!result) return;
+    if (!result || this.#skipped.has(reader.id)) return;
     const hasArrived =
       holdsCard(reader) && (!before || !holdsCard(before) || before.cardId !== reader.cardId);
     if (hasArrived) result.isSuperseded = !result.outcome || reader.cardId !== result.cardId;
@@ -114,11 +122,15 @@ export class Desk {
 
   /** Whether a reader that the element takes cards from is in one of these states. */
   #isAny(...states: Reader['state'][]): boolean {
-    return [...this.#readers.values()].some(({ id, state }) => !this.isSkipped(id) && states.includes(state));
+    return [...this.#readers.values()].some(
+      ({ id, state }) => !this.#skipped.has(id) && states.includes(state),
+    );
   }
 
   #withPatients(): Reader[] {
-    return [...this.#readers.values()].filter(holdsPatient);
+    return [...this.#readers.values()]
+      .map((reader) => this.#readingOnRequest.get(reader.id) ?? reader)
+      .filter(holdsPatient);
   }
 
   #isStillIn({ readerId = '', cardId }: Result): boolean {
@@ -143,7 +155,7 @@ export class Desk {
 
   #mainScreen(): DeskScreen {
     const result = this.#result?.isSuperseded ? undefined : this.#result;
-    const waiting = this.#waiting;
+    const waiting = this.#isStillTrue(this.#waiting) ? this.#waiting : undefined;
     const outcome = result?.outcome;
 
     if (waiting?.reason === 'several-cards') return { state: 'several' };
@@ -164,6 +176,13 @@ export class Desk {
     if (result && !outcome) return { state: 'pulledEarly' };
     const last = outcome?.problem && needsCan(outcome.problem) ? undefined : outcome;
     return { state: this.#isAny('ejected') ? 'ejected' : 'empty', last };
+  }
+
+  /** The service says nothing more while it reads the card that is left. And a skipped card has its button. */
+  #isStillTrue(waiting: Problem | undefined): boolean {
+    if (waiting?.reason === 'several-cards')
+      return this.#withPatients().filter(({ id }) => !this.#skipped.has(id)).length > 1;
+    return !this.#skipped.has(waiting?.readerId ?? '');
   }
 
   #isAboutCardThatLeft({ cardId, readerId = '' }: Problem): boolean {

@@ -2,6 +2,7 @@ import type { Route } from '../route.js';
 import { CARD_ROUTES } from './cards.js';
 import { CONSOLE_ROUTES } from './console.js';
 import { EVENTS } from './events.js';
+import { GIVING_BACK_ROUTES } from './giving-back.js';
 import { PAIRING_ROUTES } from './pairings.js';
 import { POLL } from './poll.js';
 import { PROGRAM_ROUTES } from './programs.js';
@@ -14,7 +15,7 @@ import { SIMULATOR_ROUTES } from './simulator.js';
 
 /** The routes by the heading that they have in the API description. */
 export const ROUTE_GROUPS: Readonly<Record<string, readonly Route[]>> = {
-  Cards: [...READ_ROUTES, ...CARD_ROUTES, POLL, EVENTS],
+  Cards: [...READ_ROUTES, ...GIVING_BACK_ROUTES, ...CARD_ROUTES, POLL, EVENTS],
   Readers: READER_ROUTES,
   Pairing: [...PAIRING_ROUTES, ...PROGRAM_ROUTES],
   Settings: SETTINGS_ROUTES,

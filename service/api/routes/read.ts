@@ -7,11 +7,11 @@ import { optionalFlag, optionalText } from '../../core/model/schema.js';
 import { ProblemError, toProblem } from '../../core/problems/fault.js';
 import type { CardRequest } from '../../readers/handover/request.js';
 import { CARD_ANSWER, cardAnswer, checkFormat, FormatQuery } from '../card-answer.js';
-import { cardIdFrom, CHOICE_FIELDS, recipientOf, scopeOf, tokenIdOf } from '../choice-fields.js';
+import { cardIdFrom, CHOICE_FIELDS, recipientOf, scopeOf } from '../choice-fields.js';
 import { faultForClient } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { presentCard } from '../present.js';
-import { type Call, NO_CONTENT, type Route, route, strictBody } from '../route.js';
+import { type Call, type Route, route, strictBody } from '../route.js';
 
 const DEFAULT_WAIT_SECONDS = 60;
 const NDJSON = 'application/x-ndjson';
@@ -153,34 +153,6 @@ export const READ_ROUTES: readonly Route[] = [
         )
         .finally(() => lines.end());
       return { body: lines, contentType: `${NDJSON}; charset=utf-8` };
-    },
-  }),
-  route({
-    method: 'DELETE',
-    path: '/v1/reads/{id}',
-    operationId: 'withdrawRead',
-    summary: 'Say that you have aborted the read with this requestId, and taken no card from it',
-    description: 'If a card was on its way, it no longer counts as had.',
-    access: 'token',
-    answer: { status: 204, description: 'Whether or not that read got a card' },
-    handle({ services, id, caller }) {
-      services.handOver.withdraw(tokenIdOf(caller), id);
-      return NO_CONTENT;
-    },
-  }),
-  route({
-    method: 'POST',
-    path: '/v1/readers/{id}/skip',
-    operationId: 'skip',
-    summary: 'Say that the card in this reader is not the next patient',
-    description:
-      'While it stays in, it does not count towards several-cards, and next gives it only if its reader is named.',
-    access: 'token',
-    body: strictBody({ consumer: CHOICE_FIELDS.consumer }),
-    answer: { status: 204, description: 'The card is skipped' },
-    handle({ services, id, body, caller }) {
-      services.handOver.skip(scopeOf(caller, id), { tokenId: tokenIdOf(caller), consumer: body.consumer });
-      return NO_CONTENT;
     },
   }),
   route({

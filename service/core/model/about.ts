@@ -6,7 +6,7 @@ export const FEATURES = {
   next: '`next` and `consumer` in a read and a poll',
   'read-stream': 'POST /v1/read/stream',
   'withdraw-read': 'DELETE /v1/reads/{id}',
-  skip: 'POST /v1/readers/{id}/skip',
+  skip: 'POST and DELETE /v1/readers/{id}/skip',
   'online-check': 'POST /v1/cards/{id}/online-check',
   verdict: "A card's `valid`, each warning's `remedy`, and a problem's `entitlement`",
   'approve-origins': 'The setting approveOrigins',

@@ -26,18 +26,34 @@ export interface Wait {
 
 export type PollRequest = Scope & Pick<CardRequest, 'maxAgeSeconds' | 'recipient' | 'onlyLooks'>;
 
+/** A withdrawal is needed for a moment only. */
+const MOST_WITHDRAWN = 1000;
+
+const keyOf = (tokenId: string, requestId: string): string => `${tokenId} ${requestId}`;
+
 export class HandOver {
   readonly #open = new Set<OpenRequest>();
+  /** A withdrawal may overtake its request, or the news that its client has left. */
+  readonly #withdrawn = new Set<string>();
 
   constructor(private readonly hub: Hub) {}
 
   /** Gives what `render` makes of the card that the request gets. Rejects with its problem. */
   read<T>(request: CardRequest, wait: Wait, render: (card: Success) => Promise<T>): Promise<T> {
     let lastTold: string | undefined;
+    const { tokenId = '', requestId } = request.recipient ?? {};
+    const requester = {
+      throwIfAborted: (): void => {
+        wait.signal.throwIfAborted();
+        if (requestId !== undefined && this.#withdrawn.has(keyOf(tokenId, requestId)))
+          throw new ProblemError('no-card');
+      },
+    };
     return this.#answer(request, wait, (open, overdue) => {
+      requester.throwIfAborted();
       const choice = open.advance(situationOf(this.hub, request));
       if (choice.action === 'deliver')
-        return open.deliver(choice.read, wait.signal, () => render(choice.outcome));
+        return open.deliver(choice.read, requester, () => render(choice.outcome));
       if (choice.action === 'refuse') {
         open.refuse(choice);
         throw ProblemError.from(choice.problem);
@@ -71,16 +87,18 @@ export class HandOver {
   /** For a requester that has given up on a request. It cannot know whether a card was on its way. */
   withdraw(tokenId: string, requestId: string): void {
     const { hub } = this;
+    const [oldest = ''] = this.#withdrawn;
+    if (this.#withdrawn.add(keyOf(tokenId, requestId)).size > MOST_WITHDRAWN) this.#withdrawn.delete(oldest);
     for (const { view, read } of hub.readers)
       (hub.stays.in(view.id) ?? read?.owner)?.deliveries.withdraw(tokenId, requestId);
     hub.recheck();
   }
 
-  /** The card in the named reader is no longer the recipient's next patient. */
-  skip(scope: Scope, recipient: Recipient): void {
+  /** Says that the card in the named reader is not the recipient's next patient, or takes that back. */
+  setSkipped(scope: Scope, recipient: Recipient, isSkipped: boolean): void {
     const card = requireNamedReader(this.hub, scope).presentCard(this.hub.now().ms);
     if (!card) throw new ProblemError('no-card', { readerId: scope.readerId });
-    card.owner.deliveries.recordSkip(recipient);
+    card.owner.deliveries.recordSkip(recipient, isSkipped);
     this.hub.recheck();
   }
 

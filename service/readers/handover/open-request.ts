@@ -74,12 +74,16 @@ export class OpenRequest {
    * The only place where a card comes to count as had: once its answer is rendered, and if the requester is still
    * there. It must be called in the same turn as the choice, so that no other request takes the card in between.
    */
-  async deliver<T>({ id, owner }: CardRead, signal: AbortSignal, render: () => Promise<T>): Promise<T> {
+  async deliver<T>(
+    { id, owner }: CardRead,
+    requester: Pick<AbortSignal, 'throwIfAborted'>,
+    render: () => Promise<T>,
+  ): Promise<T> {
     const { recipient } = this.request;
     this.#delivering = owner;
     const answer = await render();
     if (recipient) {
-      signal.throwIfAborted();
+      requester.throwIfAborted();
       owner.deliveries.recordCard(recipient, id);
     }
     return answer;

@@ -14,7 +14,7 @@ interface Entry {
   cardId?: string;
   /** Of the request that got the card. */
   requestId?: string;
-  isSkipped?: true;
+  isSkipped?: boolean;
   /** The problems that the recipient was told, by `problemKey`. */
   told: Set<string>;
   failedCheck?: FailedCheck;
@@ -67,8 +67,8 @@ export class Deliveries {
     }
   }
 
-  recordSkip(recipient: Recipient): void {
-    this.#entry(recipient).isSkipped = true;
+  recordSkip(recipient: Recipient, isSkipped: boolean): void {
+    this.#entry(recipient).isSkipped = isSkipped;
   }
 
   recordProblem(recipient: Recipient, fault: Fault): void {
