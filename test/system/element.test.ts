@@ -333,11 +333,17 @@ test('of two pages that are both visible, the one that was used last gets the ca
   await page.goto(site.address({ url: gateway.url }, '/twice'));
   const elements = [0, 1].map((index) => elementIn(page, `frames[${index}]`));
   for (const element of elements) await element.shows('Please insert a card');
-  const use = (index) => whenWaiting(gateway.hub, () => page.frames()[index + 1].locator('h1').click());
+  const frames = page.frames().slice(1);
+  const isWaiting = (index, hasFocus) =>
+    page.waitForResponse((response) => {
+      const { waitedSeconds } = response.request().postDataJSON() ?? {};
+      return response.frame() === frames[index] && (hasFocus ? waitedSeconds === 0 : waitedSeconds > 0);
+    });
+  const use = (index) => Promise.all([isWaiting(index, true), frames[index].locator('h1').click()]);
   await use(1);
   await use(0);
   // The other page now asks anew, as it would after a restart of the service.
-  await whenWaiting(gateway.hub, () => page.evaluate('frames[1].location.reload()'));
+  await Promise.all([isWaiting(1, false), page.evaluate('frames[1].location.reload()')]);
   gateway.left.insert(sampleCard('egk'));
   await elements[0].shows('Hößler');
   await use(1);
