@@ -29,15 +29,20 @@ describe.each(BINDINGS)('with the binding %s', (binding) => {
     await usb?.stop();
   });
 
+  const expectUnlisted = (id) =>
+    expect.poll(async () => (await gateway.call('GET', `/v1/readers/${id}`)).status).toBe(404);
+
   /** A reader of which the gateway has learnt nothing, plugged in for the running test. */
   async function plug(model, serial) {
     const reader = await usb.plug(model, serial);
     const id = await idIn(gateway, reader);
     const events = await gateway.events(`?reader=${id}`);
-    onTestFinished(() => {
+    onTestFinished(async () => {
       events.close();
       reader.pull();
       usb.remove(reader);
+      // The pcsclite package can overlook a reader that is plugged in as another leaves.
+      if (binding === 'pcsclite') await expectUnlisted(id);
     });
     const seen = () => events.all.map(({ type }) => type).filter((type) => type.startsWith('card.'));
     return { reader, id, events, seen };
@@ -108,7 +113,7 @@ describe.each(BINDINGS)('with the binding %s', (binding) => {
         'a lost power': () => ((losesPowerAt = reader.commands.length + 6), reset()),
         async replugging() {
           reader.unplug();
-          await expect.poll(async () => (await gateway.call('GET', `/v1/readers/${id}`)).status).toBe(404);
+          await expectUnlisted(id);
           await reader.plug();
         },
         async 'a new pcscd'() {
