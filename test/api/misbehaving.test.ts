@@ -70,6 +70,8 @@ describe('pipelined requests', () => {
         requestText('POST', '/v1/decode', { token, body: ' '.repeat(200_000) }),
     );
     expect(await closed).toBe('');
+    // Node closes the connection at once, but tells the service only at the end of that turn of its event loop.
+    await gateway.call('GET', '/health');
     await gateway.call('POST', '/v1/simulator/insert');
     expect((await gateway.call('POST', '/v1/read', { next: true, waitSeconds: 0 })).status).toBe(200);
   });
